@@ -5,7 +5,14 @@ from pathlib import Path
 import pytest
 
 from tracker.api.commands import GetHistory
-from tracker.control.records import ChipOffsets, Drift, Locks, ManualPose, PositionRecord
+from tracker.control.records import (
+    AxisRecord,
+    ChipOffsets,
+    Drift,
+    Locks,
+    ManualPose,
+    PositionRecord,
+)
 from tracker.errors import InputError
 from tracker.mount.calibration import Calibration
 from tracker.service import history_db
@@ -55,6 +62,24 @@ def test_a_corrupt_file_is_kept_and_replaced_by_a_good_copy(tmp_path):
     assert store.damaged == ["locks.json was corrupt, and is kept as locks.json.corrupt1"]
     assert (tmp_path / "locks.json.corrupt1").read_text() == "garbage"
     assert json.loads((tmp_path / "locks.json").read_text())["data"]["manual"]["name"] == "snow"
+
+
+@pytest.mark.parametrize("missing", ["position.a.json", "position.b.json"])
+def test_a_full_disk_keeps_the_position_fresh_in_the_one_copy_that_it_has(missing):
+    def position(steps):
+        return PositionRecord(
+            (AxisRecord(steps, steps / 10, 0.0, "sensor", 0.0),), None, False, ("pan",)
+        )
+
+    disk = WorldDisk()
+    store = store_on(disk)
+    for steps in range(4):
+        store.save(position(steps))
+    del disk.files[missing]
+    disk.full = True
+    for steps in (100, 200, 300):
+        assert store.save(position(steps))
+        assert store_on(disk).load(PositionRecord) == position(steps)
 
 
 def test_state_from_a_newer_release_is_refused_and_left_alone():

@@ -2,6 +2,7 @@
 
 import zlib
 from contextlib import suppress
+from errno import ENOSPC
 
 import msgspec
 
@@ -47,6 +48,12 @@ def checksum(version: int, sequence: int, data: bytes) -> int:
     return zlib.crc32(b"%d %d %b" % (version, sequence, data))
 
 
+def _sealed(record: Record, sequence: int) -> bytes:
+    data = msgspec.json.encode(record)
+    crc32 = checksum(FORMAT_VERSION, sequence, data)
+    return msgspec.json.encode(Envelope(FORMAT_VERSION, sequence, crc32, msgspec.Raw(data)))
+
+
 class FileStore:
     """The position changes with every move, so its copies are overwritten in turn, which costs
     the SD card one block. Any other record replaces both its copies, each atomically.
@@ -90,14 +97,11 @@ class FileStore:
         if self._saved.get(kind) == record:
             return True
         sequence = self._sequences.get(kind, 0) + 1
-        data = msgspec.json.encode(record)
-        crc32 = checksum(FORMAT_VERSION, sequence, data)
-        text = msgspec.json.encode(Envelope(FORMAT_VERSION, sequence, crc32, msgspec.Raw(data)))
         try:
             if isinstance(record, PositionRecord):
-                self._write_position(record, sequence, text.ljust(POSITION_BYTES - 1) + b"\n")
+                sequence = self._write_position(record, sequence)
             else:
-                self._replace_copies(FILES[kind], text + b"\n")
+                self._replace_copies(FILES[kind], _sealed(record, sequence) + b"\n")
         except OSError as error:
             self._saved.pop(kind, None)
             self._unsaved[kind] = (record, f"the state cannot be saved ({error.strerror})")
@@ -121,10 +125,23 @@ class FileStore:
         # The note is one ahead if the process died while it was saving.
         return note[1] if note and sequence and note[0] - sequence in (0, 1) else None
 
-    def _write_position(self, record: PositionRecord, sequence: int, text: bytes) -> None:
+    def _write_position(self, record: PositionRecord, sequence: int) -> int:
+        """Says which number it was given."""
+        try:
+            self._write_position_copy(record, sequence)
+        except OSError as error:
+            if error.errno != ENOSPC:
+                raise
+            # A full disk has no room for a copy that is missing. To risk the other is better
+            # than to leave it stale, since a position that is lost is at least known to be.
+            self._write_position_copy(record, sequence := sequence + 1)
+        return sequence
+
+    def _write_position_copy(self, record: PositionRecord, sequence: int) -> None:
         # First, or a crash before the move's first step would look like a power cut in mid-move.
         self._note.write(sequence, tuple(axis.steps for axis in record.axes))
         name = FILES[PositionRecord][sequence % 2]
+        text = _sealed(record, sequence).ljust(POSITION_BYTES - 1) + b"\n"
         if sequence <= 2:  # a new file is empty at first, which would pass for damage
             self._replace_copies((name,), text)
         else:
