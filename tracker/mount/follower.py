@@ -14,6 +14,8 @@ PATH_STEP_S = 600.0
 FRESH_START_DEG = 20.0
 SLOWEST_PACE = 0.3  # of the sun's; aiming further ahead than this allows would be a guess
 DUE_SHARE = 0.005  # of the tolerance; with less to spare, a move is due
+AT_LIMIT_SHARE = 0.15  # of the tolerance, for an axis that may wait at a limit for hours
+AT_LIMIT_DEG = 1e-3
 END_ON = sin(radians(5.0))
 
 
@@ -42,6 +44,10 @@ class Follower:
         # Motors that cannot resolve the tolerance would otherwise be asked to move for ever.
         self._tolerance_deg = max(tolerance_deg, 1.5 * resolution_deg)
         self._lead_deg = 0.98 * self._tolerance_deg - resolution_deg / 2
+        self._at_limit_share = self._least_share(resolution_deg)
+
+    def _least_share(self, resolution_deg: float) -> float:
+        return max(AT_LIMIT_SHARE, 1.5 * resolution_deg / self._tolerance_deg)
 
     def wait_s(self, pose: Pose, unix_s: float) -> float:
         """How long the panel can stay in this pose; zero when it has to move now."""
@@ -104,12 +110,20 @@ class Follower:
         return Move(end, chosen, runner_up, avoids_unwind=chosen is not options[0])
 
     def _lag_deg(self, pose: Pose, normal: Vector, unix_s: float) -> float:
-        """The angle to the target or, if that is out of reach, to the best that can be done."""
+        """The angle to the target or, if that is out of reach, to the best that can be done.
+
+        With the sun beyond a limit, each degree short of it costs light in proportion.
+        """
         target = self._target_at(unix_s)
-        error_deg = angle_between_deg(normal, target)
-        if error_deg < 0.99 * self._tolerance_deg:
+        if (error_deg := angle_between_deg(normal, target)) < 0.99 * self._tolerance_deg:
             return error_deg
-        return angle_between_deg(normal, self._best_normal(pose, target))
+        best = self._options(pose, target)[0]
+        lag_deg = angle_between_deg(normal, self.planner.pointing.normal(best.pose))
+        for here_deg, best_deg, span in zip(pose, best.pose, self.planner.limits, strict=True):
+            pinned = not span.inset(AT_LIMIT_DEG).holds(best_deg) and span.holds(here_deg)
+            if pinned and best.miss_deg > self._tolerance_deg:
+                lag_deg = max(lag_deg, abs(best_deg - here_deg) / self._at_limit_share)
+        return lag_deg
 
     def _best_normal(self, pose: Pose, target: Vector) -> Vector:
         return self.planner.pointing.normal(self._options(pose, target)[0].pose)

@@ -3,14 +3,12 @@
 from collections import Counter
 from collections.abc import Callable
 
-from tracker.mount.follower import FRESH_START_DEG, Follower, Move
-from tracker.mount.geometry import Pose, Vector, angle_between_deg, with_angle
+from tracker.mount.follower import AT_LIMIT_SHARE, FRESH_START_DEG, Follower, Move
+from tracker.mount.geometry import Pose, Vector, with_angle
 from tracker.mount.planner import Planner
 
 IDLE_SHARE = 0.3  # of the tolerance: no motor is started for less
-# The same, and what it may fall short by, for an axis that waits at a limit for hours.
-IDLE_AT_LIMIT_SHARE, AT_LIMIT_SHARE = 0.1, 0.15
-AT_LIMIT_DEG = 1e-3
+IDLE_AT_LIMIT_SHARE = 0.1
 # The share of the wait after a move of both axes that must be left if one of them stays.
 WORTH_SPARING = (0.93, 0.7)  # the one that has had fewer starts, and the other
 AIM_SHARES = (1.0, 0.9, 0.8)
@@ -26,6 +24,9 @@ class ThriftyFollower(Follower):
     ) -> None:
         super().__init__(planner, target_at, tolerance_deg, resolution_deg)
         self._starts: Counter[int] = Counter()
+
+    def _least_share(self, resolution_deg: float) -> float:
+        return AT_LIMIT_SHARE  # a tap is finer than the sensor that steers a whole run
 
     def next_move(self, pose: Pose, unix_s: float, day_end: Callable[[], float]) -> Move:
         """Only the axis that needs it moves."""
@@ -48,16 +49,3 @@ class ThriftyFollower(Follower):
             if wait_s > WORTH_SPARING[self._starts[stays] > self._starts[goes]] * both_s > 0:
                 return end
         return aim
-
-    def _lag_deg(self, pose: Pose, normal: Vector, unix_s: float) -> float:
-        """With the sun beyond a limit, each degree short of it costs light in proportion."""
-        target = self._target_at(unix_s)
-        if (error_deg := angle_between_deg(normal, target)) < 0.99 * self._tolerance_deg:
-            return error_deg
-        best = self._options(pose, target)[0]
-        lag_deg = angle_between_deg(normal, self.planner.pointing.normal(best.pose))
-        for here_deg, best_deg, span in zip(pose, best.pose, self.planner.limits, strict=True):
-            pinned = not span.inset(AT_LIMIT_DEG).holds(best_deg) and span.holds(here_deg)
-            if pinned and best.miss_deg > self._tolerance_deg:
-                lag_deg = max(lag_deg, abs(best_deg - here_deg) / AT_LIMIT_SHARE)
-        return lag_deg
