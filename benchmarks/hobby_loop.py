@@ -1,6 +1,6 @@
 """The usual hobby loop for DC motors: drive until the raw reading crosses the target."""
 
-from tracker.control.pose.raw_check import nominal_model
+from tracker.control.pose.first_beliefs import nominal_model
 from tracker.mount.planner import Planner
 from tracker.mount.pointing import PointingModel
 from tracker.sim.fakes import fake_hardware

@@ -20,7 +20,6 @@ from tracker.sim.snapshot import truth_of
 
 PROGRAM = (sys.executable, "-m", "tracker")
 PATIENCE_S = 60.0  # generous, because the machine may be busy; never a measure of speed
-FIRST_LOOKS_S = 5.0
 CONFIG = """
 [site]
 name = {name}
@@ -137,21 +136,7 @@ class Installation:
             )
         if wait:
             wait_for(self._answers, "the daemon to start")
-        if wait and not patch:
-            self._let_it_find_its_position()
         return self
-
-    def _let_it_find_its_position(self):
-        """Until its first looks at the sensor, an order to move is refused. Some rigs stay lost."""
-        deadline_s = time.monotonic() + FIRST_LOOKS_S
-
-        def found():
-            status = self.status()
-            lost = any(fault["code"] == "position-unknown" for fault in status["faults"])
-            return (status["state"] != "starting" and not lost) or time.monotonic() > deadline_s
-
-        if self.config.simulator.rig == "perfect":
-            wait_for(found)
 
     def start_held(self, start, **options):
         """Start the daemon in a world whose time passes quickly, but only as far as `run_to`."""

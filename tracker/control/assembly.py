@@ -144,7 +144,9 @@ class Assembly:
         self.outlook = outlook = Outlook(
             site, time, self.locks, self.wind, caution, position, mount, self.troubles, host.passive
         )
-        refusals = Refusals(self.locks, self.wind, caution, jobs, position, self.troubles, recovery)
+        refusals = Refusals(
+            self.locks, self.wind, caution, jobs, position, mount, self.troubles, recovery
+        )
         prober = Prober(config, hardware, faults, position, mount, self.sensor)
         dc_prober = dc_sweep = None
         if dc := self.dc:

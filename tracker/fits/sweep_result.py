@@ -97,9 +97,10 @@ def _with_field(sensor: SensorModel, solver: SweepSolver) -> SensorModel:
         hard_iron_ut = (
             hard_iron_ut + pole_basis(model.axes[-1].angles_deg).mean(0) @ extras.pole.values
         )
-    # In another light than the sweep's, whatever was wrongly put down to the current shows.
+    # In another light than the sweep's, whatever was wrongly put down to the current shows. What
+    # went with the mean light is a plain offset, which the tracker soon learns; the rest is not.
     doubts_ut = np.linalg.norm(solver.roots[extras.current], axis=1)
-    misplaced_ut = float(np.sqrt(np.mean(doubts_ut**2) * np.mean(extras.clear_light**2)))
+    misplaced_ut = float(np.sqrt(np.mean(doubts_ut**2)) * np.std(extras.clear_light))
     lit = extras.clear_light > DIMMEST_LIGHT
     if extras.knows_sun and lit.any():
         brightest = float(np.quantile(extras.sky[lit], 0.9))

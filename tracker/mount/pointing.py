@@ -26,6 +26,9 @@ class PointingModel(Struct, frozen=True):
     roll_gain: float = 0.0
     heading_deg: float = 0.0  # how far the base is turned clockwise
 
+    def zero_deg(self, axis_name: str) -> float:
+        return float(getattr(self, f"{axis_name}_zero_deg"))
+
     def to_world(self, on_base: Vector) -> Vector:
         east_deg, north_deg = self.lean_east_deg, self.lean_north_deg
         headed = turned(on_base, DOWN, self.heading_deg)
@@ -50,7 +53,7 @@ class Pointing:
         self._rates: list[float] = [1 + getattr(model, f"{n}_gain") for n in ideal.axis_names]
         # Gearing errors count from mid-travel, so that they do not pose as an error of the zero.
         self._offsets_deg: list[float] = [
-            getattr(model, f"{joint.name}_zero_deg") - (rate - 1) * joint.middle_deg
+            model.zero_deg(joint.name) - (rate - 1) * joint.middle_deg
             for joint, rate in zip(ideal.joints, self._rates, strict=True)
         ]
 

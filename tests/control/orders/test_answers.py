@@ -75,6 +75,12 @@ def test_stopped_when_it_is_already_flat_is_no_fault():
     assert (scenario.faults, scenario.status().health) == (set(), "held")
 
 
+def test_a_move_that_is_ordered_before_the_first_look_waits_for_it():
+    scenario = Scenario(mount=rigs.sloped_roll, rig="perfect")
+    scenario.carry_out(c.Goto(roll_deg=20.0))
+    assert scenario.world.axes[0].angle_deg == pytest.approx(20, abs=0.5)
+
+
 def test_resume_says_what_follows():
     scenario = ready()
     assert scenario.send(c.Resume())["message"] == "Resumed."

@@ -9,6 +9,7 @@ import msgspec
 
 from tracker.config.advice import config_warnings
 from tracker.config.describe import describe_config
+from tracker.config.feedback import lean_shifts_limits
 from tracker.config.place import describe_place
 from tracker.config.schema import Config
 from tracker.mount.geometry import Span, azimuth_elevation_deg
@@ -47,10 +48,8 @@ def describe_installation(config: Config, version: str, unix_s: float) -> dict[s
 
 def _best_told(config: Config) -> str | None:
     """The axis whose angle gravity gives with the lean of the base in it, if nothing else does."""
-    ground = config.axes[0]
-    by_gravity = config.sensor.type != "none" and config.kinematics.flat[0] is not None
-    unreferred = ground.driver != "dc" and ground.home_pin is None
-    return config.axis_names[0] if by_gravity and unreferred else None
+    by_gravity = config.sensor.type != "none" and lean_shifts_limits(config, 0)
+    return config.axis_names[0] if by_gravity else None
 
 
 def _reach(config: Config) -> list[list[list[float]]]:

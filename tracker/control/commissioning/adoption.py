@@ -10,11 +10,10 @@ from tracker.control.motion.position import Position
 from tracker.control.motion.recovery import Recovery
 from tracker.control.pose.calibration_keeper import Calibrations
 from tracker.control.pose.checkers import Checkers
-from tracker.control.pose.raw_check import unlearnt_drift
+from tracker.control.pose.first_beliefs import unlearnt_drift
 from tracker.control.pose.verifier import Verifier
 from tracker.control.records import Store
 from tracker.mount.calibration import Calibration, SweepResult
-from tracker.mount.pointing import PointingModel
 
 DISAGREEMENT_DEG = 2.0
 
@@ -40,7 +39,7 @@ class Adoption:
             return None
         if not (axis.span.limited and stored and stored.sweep):
             return 0.0
-        return self._zero_deg(stored.sweep.model, index)
+        return stored.sweep.model.zero_deg(self._config.axis_names[index])
 
     def adopt_sweep(self, result: SweepResult) -> int:
         """Returns how many sightings belonged to the calibration that is replaced."""
@@ -76,7 +75,8 @@ class Adoption:
             # With no sweep on one side, an axis with limits has had the same zero all along.
             if left and (not axis.span.limited or (left.sweep and previous.sweep)):
                 then, now = (c.sweep.model if c.sweep else c.model for c in (previous, left))
-                shift_deg = self._zero_deg(now, index) - self._zero_deg(then, index)
+                name = self._config.axis_names[index]
+                shift_deg = now.zero_deg(name) - then.zero_deg(name)
                 axis.set_angle(axis.angle_deg + shift_deg, axis.slack_side)
             # The two sweeps will not quite agree on where it is, and that is no slip.
             self._verifier.blur(index, DISAGREEMENT_DEG)
@@ -90,6 +90,3 @@ class Adoption:
             ),
             "uncertainty_deg": round(previous.uncertainty_deg, 3),
         }
-
-    def _zero_deg(self, model: PointingModel, index: int) -> float:
-        return float(getattr(model, f"{self._config.axis_names[index]}_zero_deg"))

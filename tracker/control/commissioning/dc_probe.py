@@ -12,7 +12,7 @@ from tracker.control.motion.dc.axis import DcAxis
 from tracker.control.motion.dc.drive import DcAxes
 from tracker.control.motion.mount import Mount
 from tracker.control.motion.position import Position
-from tracker.control.pose.raw_check import nominal_model
+from tracker.control.pose.first_beliefs import nominal_model
 from tracker.control.pose.verifier import Verifier
 from tracker.errors import RefusedError
 from tracker.hardware.protocols import Timebase

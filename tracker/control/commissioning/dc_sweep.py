@@ -15,7 +15,7 @@ from tracker.control.motion.jams import AxisTrouble
 from tracker.control.motion.mount import Mount
 from tracker.control.motion.position import Position
 from tracker.control.named_poses import configured_angles
-from tracker.control.pose.raw_check import nominal_model
+from tracker.control.pose.first_beliefs import nominal_model
 from tracker.errors import RefusedError
 from tracker.hardware.protocols import Timebase
 from tracker.mount.axis import UNKNOWN_BACKLASH_DEG

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from math import atan2, degrees, hypot
 
 from tracker.api.commands import Result
+from tracker.api.trust import NOTABLE_FIELD_UT, NOTABLE_ROCKING_DEG
 from tracker.config.schema import AxisConfig, Config
 from tracker.mount.axis import UNKNOWN_BACKLASH_DEG, Axis
 from tracker.mount.calibration import SweepResult
@@ -12,8 +13,6 @@ from tracker.mount.mechanics import Mechanics
 from tracker.wording import compass_point, listed
 
 NOTABLE_ZERO_DEG = 3.0
-NOTABLE_ROCKING_DEG = 0.1
-NOTABLE_FIELD_UT = 0.5
 SEEN_CURRENT_UT = 1.0  # the doubt below which the panel's field counts as measured
 
 

@@ -11,7 +11,7 @@ from tracker.hardware.protocols import Timebase
 RETRY_PAUSES_S = (60.0, 600.0, 1800.0)
 # An obstacle may let a retry pass and block the move after it, so strikes are forgiven slowly.
 FORGIVEN_AFTER_S = 6 * 3600.0
-STALLED_SHARE = 0.3  # of the way that it was driven
+STALLED_SHARE, FOLLOWED_SHARE = 0.3, 0.5  # of the way that it was driven
 PUSHED_SHARE = 0.4  # a smaller push cannot make a sound axis look stalled
 
 
@@ -38,10 +38,12 @@ class StallWatch:
         if self._mark_deg is None or unexplained_deg > PUSHED_SHARE * travel_deg:
             self.reset(angle_deg)
             return 0.0
-        driven_deg = self._driven_deg
-        if abs(driven_deg) < travel_deg:
+        driven_deg, gone_deg = self._driven_deg, angle_deg - self._mark_deg
+        # Or a way there and back would hide all but the steps that were lost on it.
+        followed = gone_deg * driven_deg > 0 and abs(gone_deg) > FOLLOWED_SHARE * travel_deg
+        if abs(driven_deg) < travel_deg and not followed:
             return 0.0
-        share = (angle_deg - self._mark_deg) / driven_deg
+        share = gone_deg / driven_deg
         self.reset(angle_deg)
         # A motor that runs backwards does as much harm as one that is stuck.
         return copysign(1, driven_deg) if -1.3 < share < STALLED_SHARE else 0.0

@@ -1,7 +1,6 @@
 """Swings the mount to either side when the compass asks for it, to find the true heading."""
 
 from dataclasses import dataclass
-from functools import partial
 
 from tracker.api.events import DEBUG, Event, EventSink
 from tracker.control.motion.mount import Mount
@@ -32,26 +31,22 @@ class Swing:
         if not (reach_deg := compass.swing_wanted_deg(now_s)):
             return False
         here_deg = self._position.pose[AXIS]
-        room = self._mount.limits()[AXIS].inset(CLEAR_OF_LIMITS_DEG + compass.vague_deg)
+        room = self._mount.limits()[AXIS].inset(CLEAR_OF_LIMITS_DEG)
         width_deg = min(2 * reach_deg, room.width_deg)
         large = abs(compass.suspected_deg) > LARGE_DEG
         if width_deg < (NARROWEST_FOR_LARGE_DEG if large else NARROWEST_DEG):
             return False
         low_deg = Span(room.min_deg, room.max_deg - width_deg).clamp(here_deg - reach_deg)
         ends_deg = [low_deg, low_deg + width_deg]
-        if here_deg > low_deg + width_deg / 2 + 1:  # in the middle, rounding must not decide
+        # The far end first, so that the swing has shown much before it nears a limit.
+        if here_deg < low_deg + width_deg / 2 + 1:  # in the middle, rounding must not decide
             ends_deg.reverse()
         self._emit(Event(DEBUG, "move", f"Swinging by {width_deg:.0f}° to test the heading."))
-        test, (near_deg, far_deg) = compass.test, ends_deg
-        turn_to = partial(self._mount.go_alone, AXIS)
+        test = compass.test
         compass.begin_swing(now_s)
-        if turn_to(near_deg) and test.running:
-            # The looks on the way out do not count, as the slack may still have been open.
-            compass.begin_swing(now_s)
-            if abs(near_deg - here_deg) > 2 * self._position.axes[AXIS].backlash_deg:
-                self._verifier.check()
-            if turn_to(far_deg) and turn_to(here_deg) and test.running:
-                test.concluding = True
-                self._verifier.check()
+        self._verifier.check()
+        if all(test.running and self._mount.go_alone(AXIS, deg) for deg in (*ends_deg, here_deg)):
+            test.concluding = True
+            self._verifier.check()
         test.end()
         return True

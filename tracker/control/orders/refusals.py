@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from tracker.control.jobs import Jobs
 from tracker.control.locks import LockKeeper
 from tracker.control.motion.jams import AxisTrouble
+from tracker.control.motion.mount import Mount
 from tracker.control.motion.position import Position
 from tracker.control.motion.recovery import Recovery
 from tracker.control.weather.caution import Caution
@@ -21,6 +22,7 @@ class Refusals:
     _caution: Caution
     _jobs: Jobs
     _position: Position
+    _mount: Mount
     _troubles: tuple[AxisTrouble, ...]
     _recovery: Recovery
 
@@ -40,6 +42,7 @@ class Refusals:
             raise RefusedError(f"the panel must stay {self._caution.words}: wait for calm")
 
     def if_stuck(self, index: int, relative: bool) -> None:
+        self._look_if_lost()
         axis, name = self._position.axes[index], self._position.names[index]
         if not axis.known and (axis.span.limited or not relative):
             command = "home" if index in self._recovery.homeable else f"set-position --{name} DEG"
@@ -50,8 +53,15 @@ class Refusals:
             raise RefusedError(f"fault {name}-{trouble} holds: mend it, then `solar-tracker clear`")
 
     def if_all_stuck(self, indices: Sequence[int]) -> None:
+        self._look_if_lost()
         if all(self._troubles[n].name or not self._position.axes[n].known for n in indices):
             self.if_stuck(indices[0], relative=False)
+
+    def _look_if_lost(self) -> None:
+        """An order may come before the first look at the sensor."""
+        if not self._position.known:
+            self._mount.look()
+            self._recovery.report_unknown_axes()
 
     def if_outside(self, index: int, angle_deg: float, margin_deg: float = 0.0) -> None:
         span = self._position.axes[index].span

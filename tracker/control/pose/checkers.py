@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 
+from tracker.config.feedback import lean_shifts_limits
 from tracker.config.schema import Config
 from tracker.control.clock.timekeeper import TimeKeeper
 from tracker.control.faults import FaultBoard
 from tracker.control.motion.position import Position
 from tracker.control.pose.calibration_keeper import Calibrations
 from tracker.control.pose.evidence import Checker
+from tracker.control.pose.first_beliefs import nominal_model
 from tracker.control.pose.fusion_check import FusionChecker
-from tracker.control.pose.raw_check import RawChecker, nominal_model
+from tracker.control.pose.raw_check import RawChecker
 from tracker.control.pose.sensing import SensorSession
 from tracker.control.pose.verifier import Verifier
 from tracker.control.records import Store
@@ -21,6 +23,8 @@ from tracker.mount.sensor_model import SensorModel
 
 DIFFUSE_LIGHT = 0.1  # a panel that faces away from the sun still makes a little current
 AGREED_DEG = Span(-1.0, 1.0)
+# Of a disagreement about an axis on the ground; the rest is likely to be the base's lean.
+EYES_SHARE = 0.3
 OWN_FRAME_DEG = 8.0  # no eye is so far out: the limits were meant to count from there
 
 
@@ -56,9 +60,13 @@ class Checkers:
         calibration = self._calibrations.current
         if not (calibration and calibration.sweep) or self._config.axes[index].has_reference:
             return 0.0
-        zero_deg = getattr(calibration.sweep.model, f"{self._config.axis_names[index]}_zero_deg")
-        zero_deg = shortest_turn_deg(zero_deg)
-        return zero_deg - AGREED_DEG.clamp(zero_deg) if abs(zero_deg) < OWN_FRAME_DEG else 0.0
+        zero_deg = shortest_turn_deg(
+            calibration.sweep.model.zero_deg(self._config.axis_names[index])
+        )
+        if abs(zero_deg) >= OWN_FRAME_DEG:
+            return 0.0
+        share = EYES_SHARE if lean_shifts_limits(self._config, index) else 1.0
+        return share * (zero_deg - AGREED_DEG.clamp(zero_deg))
 
     def _new_checker(self) -> Checker | None:
         if self._sensor is None:

@@ -8,20 +8,23 @@ from tracker.control.pose.blind_spot import HIDDEN_DEG, BlindSpot
 from tracker.control.pose.disturbance import STRAY_UT, Disturbance, stray_ut
 from tracker.control.pose.evidence import Evidence, doubt_deg
 from tracker.control.pose.expectation import Look
-from tracker.control.pose.heading_test import AXIS, Heading, HeadingTest
+from tracker.control.pose.fear import Fear, fear_of
+from tracker.control.pose.heading_test import AXIS, NOTICED_DEG, HeadingTest
 from tracker.control.pose.witness import Witness
 from tracker.mount.axis import Axis
 from tracker.mount.geometry import Span, shortest_turn_deg, with_angle
 
-NOTICED_DEG, SLIP_DEG = 1.0, 3.0  # a smaller error is left alone, or is mended without a fault
+SLIP_DEG = 3.0  # a smaller error is mended without a fault
 LOST_DEG = Span(5.0, 12.0)  # in one leg; less may be the model's error in the new pose
 LARGE_DEG = 30.0  # no current and no drift can pass for this much
 SETTLED_DEG, ROUGH_DEG, BLUNT_DEG = 0.3, 0.7, 2.0
+VERY_ROUGH_DEG, SAME_POSE_DEG = 3.0, 8.0
 PROOFS, OPEN_LOOKS = 3, 8
 SAME_MOVE_S = 120.0
 PATIENCE_S = 600.0  # for a swing, before a plain turn is believed without one
 WIDE_SWING_DEG, SMALL_SWING_DEG = 80.0, 40.0  # to each side
 IDLE_PAUSE_S = 900.0  # between swings for a slight suspicion
+FOREIGN = "the field that turns with the mount is not the Earth's alone"
 
 
 class Compass:
@@ -56,13 +59,16 @@ class Compass:
         return self.witness.error_deg(AXIS) if self._proofs else self._blind_spot.hidden_deg
 
     @property
-    def feared_deg(self) -> float:
-        """What moves leave room for: that, or a turn that was perhaps wrongly put down to a car."""
-        return self._overruled_deg if self.disturbed else self.suspected_deg
+    def fear(self) -> Fear:
+        # A turn may have been wrongly put down to a car.
+        error_deg = self._overruled_deg if self.disturbed else self.suspected_deg
+        # A look that is merely vague is no reason to doubt a count that has been exact.
+        spread_deg = self.vague_deg if self._settling else self.witness.spread_deg(AXIS)
+        return fear_of(error_deg, self.vague_deg, spread_deg, self.test.so_far)
 
     @property
     def vague_deg(self) -> float:
-        """The standard deviation of that."""
+        """The standard deviation of the suspected error."""
         return max(self.witness.spread_deg(AXIS), self._blind_spot.vague_deg)
 
     def loosen(self, by_deg: float) -> None:
@@ -110,7 +116,7 @@ class Compass:
         if self.test.running:
             stalled = self.test.hear(look, driven_deg)
             if self.test.concluding:
-                return self._verdict(self.test.verdict(), look, axis)
+                return self._verdict(look, axis)
             if self.disturbed or not stalled:
                 return None if self.disturbed else Evidence(before_deg)
             if self._unproven:
@@ -158,11 +164,18 @@ class Compass:
         plain = abs(error_deg) > max(NOTICED_DEG, 2.5 * spread_deg)
         in_question = self._proofs or self._unproven or (witness.turned and plain)
         if self._settling and not in_question:
+            if spread_deg > VERY_ROUGH_DEG and before.way_deg(look) < SAME_POSE_DEG:
+                # Nothing new can be had from one pose, but a filter that is this far from linear
+                # would grow ever surer there.
+                self.witness = before
+                return Evidence(before.error_deg(AXIS))
             evidence = self._correct(look, slipped=False)
             if spread_deg < SETTLED_DEG and axis.slack_known:
                 self.referred()
             return evidence
         self._proofs = self._proofs + 1 if plain else 0
+        if self._proofs == 1 and abs(error_deg) > LARGE_DEG / 2:
+            self.test.field_has_changed()
         self._suspect_since_s = min(self._suspect_since_s, look.time_s) if plain else inf
         if self._is_beyond_doubt(look, axis):
             return self._correct(look, slipped=True)
@@ -170,6 +183,7 @@ class Compass:
         hidden = self._blind_spot.hidden_deg or self._blind_spot.vague_deg
         quiet = not (plain or self._settling or hidden or self._unproven)
         if quiet and self._open_looks >= OPEN_LOOKS:
+            self._blind_spot.dismiss(error_deg, look.time_s)
             witness.count_is_right(AXIS)
             self._vouched = witness.copy()
         return Evidence(error_deg)
@@ -182,7 +196,9 @@ class Compass:
         large = error_deg > max(LARGE_DEG, 5 * self.witness.spread_deg(AXIS))
         sharp = self.witness.spread_deg(AXIS) < BLUNT_DEG and not self._unproven
         waited = look.time_s - self._suspect_since_s > PATIENCE_S
-        return large + sharp + waited >= 2 and error_deg > axis.backlash_deg + SLIP_DEG
+        if large + sharp + waited < 2 or error_deg < axis.backlash_deg + SLIP_DEG:
+            return False
+        return self._vouched.beyond_habit(look, AXIS, self.witness.error_deg(AXIS)) < STRAY_UT
 
     def _correct(self, look: Look, slipped: bool) -> Evidence:
         """The count takes the compass's word for now, and a swing will settle it."""
@@ -193,7 +209,12 @@ class Compass:
         self._settling = True
         return Evidence(error_deg, True, slipped, doubt_deg(spread_deg))
 
-    def _verdict(self, heading: Heading | None, look: Look, axis: Axis) -> Evidence | None:
+    def _verdict(self, look: Look, axis: Axis) -> Evidence | None:
+        heading = self.test.verdict(self._settling)
+        if self.test.field_is_foreign and not self.disturbed:
+            self.test.failures += 1
+            self.overrule(look, FOREIGN)
+            return None
         # Beside a magnet a swing may vouch for the count, but not overrule it.
         allowed_deg = axis.doubt_deg + SLIP_DEG if self.disturbed else inf
         turn_deg = heading.error_deg if heading and not self.disturbed else 0.0
@@ -205,38 +226,37 @@ class Compass:
             # A slip changes nothing else, and a swing cannot tell the Earth's field from a car's.
             self.overrule(look, "the field has changed as well as turned")
             return None
-        if heading is None or abs(heading.error_deg) > allowed_deg:
+        if heading is None or self.test.field_is_foreign or abs(heading.error_deg) > allowed_deg:
             self.test.failures += 1
             trial = self._vouched.copy()
             changed = not trial.hear(look) and trial.leftover > STRAY_UT
             if self.test.failures > 1 and not self.disturbed and (changed or self._unproven):
-                self.overrule(look, "the field that turns with the mount is not the Earth's alone")
+                self.overrule(look, FOREIGN)
             return None
-        error_deg = heading.error_deg if self._settling or self._shows_a_turn(heading) else 0.0
-        disputed = self._proofs and not error_deg and abs(self.suspected_deg) > 2 * NOTICED_DEG
-        self.test.failures = int(bool(disputed) and not self.test.failures)
+        shown = self._settling or heading.shows_a_turn(self.suspected_deg)
+        error_deg = heading.error_deg if shown else 0.0
+        # It may have slipped during this very swing, and then it takes two to clear it.
+        unsteady = not (self.test.failures or self._settling or self.test.closes())
+        disputed = unsteady or (self._proofs and abs(self.suspected_deg) > 2 * NOTICED_DEG)
+        self.test.failures = int(bool(disputed) and not (error_deg or self.test.failures))
         if self.test.failures:
-            return None  # it may have slipped during this very swing, so it takes two to clear it
+            self._blind_spot.want_swing(look.time_s)
+            return None
         news = bool(self._proofs) or not self._settling
         slipped = news and abs(error_deg) > SLIP_DEG + axis.doubt_deg
-        rough = bool(error_deg) and heading.spread_deg > ROUGH_DEG
+        rough = bool(error_deg) and (unsteady or heading.spread_deg > ROUGH_DEG)
         rough &= not self._settling or abs(error_deg) > LARGE_DEG
         self.witness = heading.witness if self.disturbed else self._vouched
         self._disturbance.end()
         self.witness.take_as_true(AXIS, self.test.looks, error_deg)
         self.referred()
-        self._blind_spot.forget(self.witness, _corrected(look, error_deg))
+        true = _corrected(look, error_deg)
+        self._blind_spot = BlindSpot((self.witness.residual(true), true), 3 * heading.spread_deg)
+        if heading.hints_at_a_turn:
+            self._blind_spot.dismiss(heading.error_deg - error_deg, look.time_s)
         if rough:
-            self.loosen(heading.spread_deg)
+            self.loosen(max(heading.spread_deg, ROUGH_DEG))
         return Evidence(error_deg, bool(error_deg or axis.doubt_deg), slipped, driven_in=True)
-
-    def _shows_a_turn(self, heading: Heading) -> bool:
-        """A swing has errors of its own, so alone it must show more than it need to confirm."""
-        suspected_deg, size_deg = self.suspected_deg, abs(heading.error_deg)
-        confirms = abs(heading.error_deg - suspected_deg) < min(size_deg, abs(suspected_deg))
-        if confirms:
-            return size_deg > max(NOTICED_DEG, 3 * heading.spread_deg)
-        return size_deg > 1.5 * NOTICED_DEG + 3 * heading.spread_deg
 
     def overrule(self, look: Look, why: str) -> None:
         """The field is not to be heeded, nor anything that has been made of it lately."""

@@ -70,7 +70,7 @@ class Disturbance:
             return True
         before_ut, self._residual_ut = self._residual_ut, witness.residual(look)
         if dist(before_ut, self._residual_ut) > stray_ut(look):
-            test.failures = min(test.failures, 1)
+            test.field_has_changed()
         self.worth_a_test = not calm and self.unlearnt().hear(look, plain_only=True)
         if look.time_s - self._since_s > TOLD_AFTER_S:
             self._faults.start(FAULT, f"{self._why}: the heading goes by the count")

@@ -17,6 +17,7 @@ LEAST_SHARE, FULL_SHARE, MOST_SHARE = -0.3, 1.15, 1.7
 LIKELY_CURRENT_UT = 6.0  # one that has only been seen under cloud may grow to this
 CURRENT_S = 1e6  # of daylight, in which the current may change by its own size
 PEAK_LASTS_S = 50000.0  # of daylight, over which the largest current of late is forgotten
+LAPSE_S = 1200.0  # between two looks; anything may have happened in a longer pause
 NUDGE_DEG = 0.01
 # The states: three each of these, each axis's error, then the current's three and its share.
 OFFSET, DRIFT, LOCAL, FIRST_AXIS = 0, 3, 6, 9

@@ -6,7 +6,8 @@ from math import degrees, dist, hypot, inf
 
 from tracker.control.faults import FaultBoard
 from tracker.control.pose.evidence import Evidence, doubt_deg
-from tracker.control.pose.expectation import Look
+from tracker.control.pose.expectation import LAPSE_S, Look
+from tracker.control.pose.first_beliefs import GRAVITY, SAMPLE_NOISE
 from tracker.control.pose.witness import Witness
 from tracker.mount.axis import UNKNOWN_BACKLASH_DEG, Axis
 from tracker.mount.geometry import Pose
@@ -19,7 +20,7 @@ SETTLED_DEG, WORTH_SETTING_DEG, BLIND_DEG = 0.2, 0.1, 2.0
 MISMATCH_G, PROVING_DEG = 0.04, 30.0
 SLACK_AGAIN_DEG = 15.0  # of travel; a load that keeps straying in its gap has moved its zero
 MOST_FALLS = 4
-LAPSE_S, UNSEEN_PUSH_DEG = 1200.0, 2.5
+UNSEEN_PUSH_DEG = 2.5
 AFRESH_EVERY_S, AFRESH_TURN_DEG = 21600.0, 6.0
 MENDED_KEPT = 0.999  # from look to look: an ageing chip is followed without a word
 
@@ -48,11 +49,13 @@ class Gravity:
         axes: Sequence[int],
         countless: Collection[int],
         swept: bool,
+        lean_g: float,  # of the base, if it is under an axis that gravity cannot see
         faults: FaultBoard,
     ) -> None:
         self.witness = witness
         self._unlearnt = unlearnt
         self._faults = faults
+        self._lean_g = lean_g
         self._unmeasured_gap_deg = 0.0 if swept else UNKNOWN_BACKLASH_DEG
         self._cases = {axis: _Case() for axis in axes}
         self._countless = countless  # axes of which gravity is all that is known
@@ -117,6 +120,8 @@ class Gravity:
             self._unlearnt_g += witness.leftover
             witness.unlearn(witness.leftover)
             return witness.hear(look, lost)
+        if self._fits_any_heading(look, lost):
+            return True
         self._mismatches += 1
         if not self.mismatched:
             return False
@@ -124,6 +129,21 @@ class Gravity:
             return True
         self._faults.start("sensor-mismatch", "gravity fits no pose of the calibrated mount")
         return False
+
+    def _fits_any_heading(self, look: Look, lost: list[int]) -> bool:
+        """A large turn must not go unmended because the upright axis has turned unseen too."""
+        trial = self.witness.copy()
+        if not (self._lean_g and trial.hear(self.at_any_heading(look), lost)):
+            return False
+        far_deg = AFRESH_TURN_DEG + 3 * degrees(self._lean_g)
+        if far := any(abs(trial.error_deg(axis)) > far_deg for axis in self._cases):
+            self.witness = trial
+        return far
+
+    def at_any_heading(self, look: Look) -> Look:
+        """The base's lean may then point any way."""
+        noisier = (self._lean_g / SAMPLE_NOISE[GRAVITY]) ** 2
+        return look._replace(samples=1 / (1 / look.samples + noisier))
 
     def _fits_afresh(self, look: Look, lost: list[int]) -> bool:
         """It may be what has been learnt since the sweep that is wrong, but not time and again."""

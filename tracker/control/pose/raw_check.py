@@ -8,47 +8,33 @@ from tracker.api.status import TrustStatus
 from tracker.control.faults import FaultBoard
 from tracker.control.pose.compass import LARGE_DEG, SLIP_DEG, Compass
 from tracker.control.pose.evidence import Evidence, Findings
-from tracker.control.pose.expectation import Look, Nature
+from tracker.control.pose.expectation import Look
+from tracker.control.pose.first_beliefs import (
+    FIELD,
+    GRAVITY,
+    SAMPLE_NOISE,
+    new_witness,
+    unlearnt_drift,
+)
 from tracker.control.pose.gravity import Gravity
 from tracker.control.pose.heading_test import AXIS
 from tracker.control.pose.sensing import Reading, SensorSession
 from tracker.control.pose.witness import SURPRISE, Witness
-from tracker.control.records import Drift, Learnt, Store
+from tracker.control.records import Drift, Store
 from tracker.hardware.protocols import Timebase
 from tracker.mount.axis import Axis
-from tracker.mount.geometry import UP, Matrix, Pose, shortest_turn_deg, transpose, with_angle
+from tracker.mount.geometry import UP, Pose, shortest_turn_deg, with_angle
 from tracker.mount.kinematics import Kinematics
 from tracker.mount.sensor_model import SensorModel
 
 QUICK_SAMPLES, FULL_SAMPLES = 9, 21
-# Where learning starts, for gravity in g and then for the field in µT.
-SAMPLE_NOISE = (0.0025, 0.65)
 SHAKEN_G = 0.008
-LEAST_SCATTER = (0.0015, 0.12)  # no model is better than this
-DRIFT_PER_K = (0.0015, 0.3)
-LEAST_CURRENT_DOUBT_UT = 0.4  # a sweep under cloud sees only a part of it
-UNCALIBRATED_OFFSET_G, UNCALIBRATED_SCATTER_G = 0.08, 0.03
 LEARNT_G_PER_K = 0.0002
 ROUGH_WEIGHTS, ROUGH_MISFIT = [0.02**-2] * 3 + [3.0**-2] * 3, 20.0
 DECISIVE = 15.0  # chi-squared, by which gravity must prefer the count to the compass
 SEEN_SHARE = 0.1  # of an axis's turn, for gravity to watch it
 
 Found = dict[int, Evidence | None]
-
-
-def unlearnt_drift() -> Drift:
-    return Drift([0.0] * 6, [drift**2 for drift in DRIFT_PER_K for _ in range(3)])
-
-
-def nominal_model(mounting: Matrix) -> SensorModel:
-    """A flawless accelerometer, fixed as the config says."""
-    return SensorModel(
-        up=UP,
-        accel_matrix=transpose(mounting),
-        accel_offset_g=(0.0, 0.0, 0.0),
-        temperature_c=None,
-        gravity_scatter_g=UNCALIBRATED_SCATTER_G,
-    )
 
 
 class RawChecker:
@@ -84,17 +70,18 @@ class RawChecker:
         )
         saved = (store.load(Drift) if store else None) or unlearnt_drift()
         self._gravity = Gravity(
-            self._witness(0, saved),
-            lambda: self._witness(0, unlearnt_drift()),
+            self._witness(GRAVITY, saved),
+            lambda: self._witness(GRAVITY, unlearnt_drift()),
             self._seen,
             countless,
             store is not None,
+            0.0 if AXIS in self._seen else dist(model.up, UP),
             faults,
         )
         self.compass: Compass | None = None
         if model.has_field and AXIS not in self._seen:
             self.compass = Compass(
-                self._witness(1, saved), lambda: self._witness(1, unlearnt_drift()), faults
+                self._witness(FIELD, saved), lambda: self._witness(FIELD, unlearnt_drift()), faults
             )
 
     @property
@@ -179,7 +166,7 @@ class RawChecker:
             surprises = [gravity.witness.surprise(one) for one in (counted, sure)] if far else []
             if far and surprises[0] < min(SURPRISE, surprises[1] - DECISIVE):
                 # On a leaning base gravity would have seen such a turn too.
-                self.compass.refute(self._look(reading, pose, 1))
+                self.compass.refute(self._look(reading, pose, FIELD))
                 look = counted
             else:
                 look = self._with_rough_heading(look, reading, self.compass.witness)
@@ -201,7 +188,7 @@ class RawChecker:
         """On a leaning base a large turn of the upright axis moves gravity too."""
         model, kinematics = self._model, self._kinematics
         channels = self._gravity.witness.cleaned(look) + field.cleaned(
-            self._look(reading, look.pose, 1)
+            self._look(reading, look.pose, FIELD)
         )
         pose = model.locate(kinematics, channels, ROUGH_WEIGHTS, look.pose, range(len(look.pose)))
         far = abs(shortest_turn_deg(pose[AXIS] - look.pose[AXIS])) > LARGE_DEG / 2
@@ -213,21 +200,17 @@ class RawChecker:
     def _gravity_look(self, reading: Reading, axes: Sequence[Axis]) -> Look:
         pose = tuple(axis.angle_deg for axis in axes)
         if not (compass := self.compass):
-            look = self._look(reading, pose, 0)
-            if AXIS in self._seen or axes[AXIS].known:
-                return look
-            # With the heading unknown, the base's lean may point any way.
-            lean_g = dist(self._model.up, UP)
-            return look._replace(samples=1 / (1 / look.samples + (lean_g / SAMPLE_NOISE[0]) ** 2))
+            look = self._look(reading, pose, GRAVITY)
+            return look if axes[AXIS].known else self._gravity.at_any_heading(look)
         pose = with_angle(pose, AXIS, pose[AXIS] + compass.witness.error_deg(AXIS))
         doubt_deg = hypot(compass.suspected_deg, compass.vague_deg)
-        look = self._look(reading, pose, 0)
+        look = self._look(reading, pose, GRAVITY)
         return look._replace(heading_doubt_deg=doubt_deg) if doubt_deg > SLIP_DEG else look
 
     def _field_look(self, reading: Reading, pose: Pose, gravity: Witness) -> Look:
         """Gravity says where the other axis is at this very instant, rocking and all."""
         seen = tuple(deg + gravity.seen_deg.get(index, 0.0) for index, deg in enumerate(pose))
-        look = self._look(reading, seen, 1)
+        look = self._look(reading, seen, FIELD)
         if self.compass and abs(turn_deg := self.compass.suspected_deg) > LARGE_DEG:
             return look._replace(
                 light=self._light_at(with_angle(seen, AXIS, seen[AXIS] + turn_deg))
@@ -244,31 +227,14 @@ class RawChecker:
             reading.channels[3 * source : 3 * source + 3],
             self._timebase.monotonic_s(),
         )
-        light = self._light_at(pose) if source else 0.0
+        light = self._light_at(pose) if source == FIELD else 0.0
         # A motor that runs on shakes the chip, and such a look must not teach it much.
-        shaken = not source and reading.shake_g > SHAKEN_G
-        samples = reading.samples * ((SAMPLE_NOISE[0] / reading.shake_g) ** 2 if shaken else 1)
+        shaken = source == GRAVITY and reading.shake_g > SHAKEN_G
+        samples = reading.samples * (
+            (SAMPLE_NOISE[GRAVITY] / reading.shake_g) ** 2 if shaken else 1
+        )
         return Look(pose, channels, samples, warming_k, now_s, light)
 
     def _witness(self, source: int, saved: Drift) -> Witness:
-        model, channels = self._model, slice(3 * source, 3 * source + 3)
-        scatter = max(
-            LEAST_SCATTER[source], (model.gravity_scatter_g, model.field_scatter_ut)[source]
-        )
-        nature = Nature(
-            lambda pose: self._predict(pose)[channels],
-            (AXIS,) if source else self._seen,
-            SAMPLE_NOISE[source],
-            scatter,
-            DRIFT_PER_K[source],
-        )
-        drifts = zip(saved.per_kelvin[channels], saved.variances[channels], strict=True)
-        doubt_ut = max(model.current_doubt_ut, LEAST_CURRENT_DOUBT_UT)
-        current = saved.current or [(ut, doubt_ut) for ut in model.current_ut]
-        learnt = Learnt(
-            saved.offsets[channels]
-            or [(0.0, scatter if self._store else UNCALIBRATED_OFFSET_G)] * 3,
-            [(drift, variance**0.5) for drift, variance in drifts],
-            current if source else [],
-        )
-        return Witness(nature, learnt, max(model.rocking_deg, default=0.0))
+        axes, swept = (AXIS,) if source == FIELD else self._seen, self._store is not None
+        return new_witness(source, self._model, self._predict, axes, saved, swept)

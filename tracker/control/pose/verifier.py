@@ -82,6 +82,7 @@ class Verifier:
     def doubt(self, index: int) -> None:
         """The count has just been set from something rougher than the calibrated sensor."""
         self._watches[index].reset()
+        self._unmended_deg[index] = 0.0
         self._position.axes[index].unsure_travel_deg = 0.0
         self.checked_s = -inf
         if self.checker:
@@ -95,6 +96,7 @@ class Verifier:
     def referred(self, index: int) -> None:
         """The count has just been set from a switch."""
         self._watches[index].reset()
+        self._unmended_deg[index] = 0.0
         self._position.axes[index].unsure_travel_deg = None
         if self.checker:
             self.checker.referred(index)
@@ -110,15 +112,19 @@ class Verifier:
         inner = Span(
             span.min_deg + (1 + side) * half_gap_deg, span.max_deg - (1 - side) * half_gap_deg
         )
-        suspected_deg = self._unmended_deg[index]
-        if (compass := self.compass) and index == AXIS and compass.feared_deg:
-            suspected_deg = self._wound_deg(axis, compass.feared_deg) - axis.angle_deg
-            suspected_deg += copysign(2 * compass.vague_deg, suspected_deg)
+        below_deg = above_deg = self._unmended_deg[index]
+        if (compass := self.compass) and index == AXIS:
+            fear = compass.fear
+            turn_deg = self._wound_deg(axis, fear.turn_deg) - axis.angle_deg
+            turn_deg += copysign(fear.further_deg, turn_deg)
+            # There has to be room for the swing that will settle it.
+            either_deg = min(fear.either_way_deg, span.width_deg / 4)
+            below_deg, above_deg = min(turn_deg, -either_deg), max(turn_deg, either_deg)
         # It may stay inside these margins, but not be driven any further into them.
         here_deg = span.clamp(axis.angle_deg)
         return Span(
-            min(inner.min_deg - min(suspected_deg, 0.0), here_deg),
-            max(inner.max_deg - max(suspected_deg, 0.0), here_deg),
+            min(inner.min_deg - min(below_deg, 0.0), here_deg),
+            max(inner.max_deg - max(above_deg, 0.0), here_deg),
         )
 
     def stall_travel_deg(self, index: int) -> float:

@@ -5,11 +5,11 @@ with temperature, the model's error near this pose, and the field of the panel's
 a look that none of those explains opens the question of whether an axis has turned.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
-from itertools import combinations, product
-from math import dist, hypot
+from math import dist, hypot, inf
 
+from tracker.control.pose.chords import Chords, by_chords
 from tracker.control.pose.expectation import (
     DRIFT,
     OFFSET,
@@ -20,15 +20,14 @@ from tracker.control.pose.expectation import (
     Nature,
     Outlook,
 )
+from tracker.control.pose.suppositions import other_hearings
 from tracker.control.records import Learnt
-from tracker.mount.geometry import Span, Vector, with_angle
+from tracker.mount.geometry import Vector, with_angle
 
 SURPRISE = 21.0  # chi-squared with three degrees of freedom passes this once in 10,000 times
-SIMPLER_BY = 6.0  # what each further thing that is said to have changed has to gain
 # A slip that hides in the noise of one look does not hide in the sum of several.
 EXCUSED, ALARM, SUSPECTED_DEG = 0.6, 4.5, 2.0
 VAGUE_DEG, STRAINED = 5.0, 2.8  # a standard deviation, and a number of them
-RING_STEP_DEG = 20
 ADAPTS = 0.03  # from one look to the next
 ROCKING_DEG, UNREST = (0.15, 1.5), (0.7, 4.0)  # the least and the most
 
@@ -132,10 +131,21 @@ class Witness:
     def beyond_habit(self, look: Look, axis: int, turn_deg: float) -> float:
         """How far a look is from what such a turn would give, less what clouds and drift may do."""
         turned = with_angle(look.pose, axis, look.pose[axis] + turn_deg)
-        current = self.learnt().current
-        clouds = hypot(*(mean for mean, _ in current)) / 2 + max(doubt for _, doubt in current)
-        usual = hypot(look.light * clouds, 1.5 * self.drift_doubt_per_k * look.warming_k)
+        usual = hypot(look.light * self._flicker, 1.5 * self.drift_doubt_per_k * look.warming_k)
         return dist(self.cleaned(look), self._expect.nature.predict(turned)) - usual
+
+    def chords(self, axis: int, looks: Sequence[Look]) -> Chords | None:
+        return by_chords(self._expect.nature.predict, axis, looks, self._flicker)
+
+    @property
+    def _flicker(self) -> float:
+        """How far the current's field may be from its usual one, in full light."""
+        current = self.learnt().current
+        return hypot(*(mean for mean, _ in current)) / 2 + max(doubt for _, doubt in current)
+
+    def way_deg(self, look: Look) -> float:
+        """From the last look that it has learnt from."""
+        return dist(self._last.pose, look.pose) if self._last else inf
 
     def slope(self, look: Look, axis: int) -> Vector:
         return self._expect.slope(look.pose, self._expect.nature.predict(look.pose), axis)
@@ -156,7 +166,7 @@ class Witness:
         if lost or plain.surprise >= SURPRISE or _is_strained(plain):
             if plain_only:
                 return False
-            others = list(self._other_hearings(outlook, look, lost))
+            others = list(other_hearings(self._expect, outlook, look, lost))
             others += [] if lost else [(plain.cost, (), plain)]
             if not (fitting := [other for other in others if other[2].surprise < SURPRISE]):
                 self.leftover = min(other[2].leftover for other in others)
@@ -196,55 +206,6 @@ class Witness:
         if along:
             self.rocking_deg = _within(ROCKING_DEG, self.rocking_deg * _nudge(max(along)))
 
-    def _other_hearings(
-        self, outlook: Outlook, look: Look, lost: Sequence[int]
-    ) -> Iterator[tuple[float, tuple[int, ...], Hearing]]:
-        """Each with its cost, and the axes that it takes to have turned."""
-        axes = self._expect.nature.axes
-        lights: list[float | None] = [None]
-        if self._expect.current:
-            lights += [look.light] if look.light else []
-            # The light is reckoned from the clock and the count, and either may be wrong.
-            known = self._expect.known_current(outlook.belief)
-            lights += [1.0] if known and look.light < 0.5 else []
-        for count, (changes, light) in product(range(len(axes) + 1), enumerate(lights)):
-            for turned in combinations(axes, count):
-                if (turned or changes) and set(lost) <= set(turned):
-                    hearing = self._supposing(outlook, look, turned, light)
-                    yield hearing.cost + SIMPLER_BY * (count + changes), turned, hearing
-
-    def _supposing(
-        self, outlook: Outlook, look: Look, turned: tuple[int, ...], light: float | None
-    ) -> Hearing:
-        """That these axes may be anywhere, and that any share of this light has become current."""
-        expect, belief = self._expect, outlook.belief.copy()
-        outlook = outlook._replace(belief=belief)
-        if light is not None:
-            spread = expect.most_share(belief) / 2
-            belief.fade(expect.share, 0.0, SHARE, spread)
-            outlook, look = outlook._replace(share_change=spread), look._replace(light=light)
-        if turned:
-            pose, plain = expect.pose(look, belief.mean), expect.hearing(outlook, look)
-            aim = [a + b for a, b in zip(expect.nature.predict(pose), plain.news, strict=True)]
-
-            def misfit(turns_deg: tuple[int, ...]) -> float:
-                other = pose
-                for axis, turn_deg in zip(turned, turns_deg, strict=True):
-                    other = with_angle(other, axis, pose[axis] + turn_deg)
-                pairs = zip(aim, expect.nature.predict(other), strict=True)
-                # Of two poses that look alike, the nearer is the likelier.
-                return sum((a - b) ** 2 for a, b in pairs) * (1 + hypot(*turns_deg) / 360)
-
-            rings = [list(range(-180, 180, RING_STEP_DEG)) for _ in turned]
-            if len(turned) > 1:
-                # Two axes give each direction of gravity twice, once with the panel face down.
-                rings = [_possible(look.limits[n], pose[n], rings[0]) for n in turned]
-            ring = product(*rings)
-            for axis, turn_deg in zip(turned, min(ring, key=misfit), strict=True):
-                index = expect.errors[axis]
-                belief.fade(index, 0.0, belief.mean[index] + turn_deg, RING_STEP_DEG)
-        return expect.hearing(outlook, look, bool(turned))
-
 
 def _is_strained(plain: Hearing) -> bool:
     """A vague forecast can be stretched over a large turn, which then has to be heard too."""
@@ -252,11 +213,6 @@ def _is_strained(plain: Hearing) -> bool:
         plain.resolution_deg(axis) > VAGUE_DEG and abs(plain.score(axis)) > STRAINED
         for axis in plain.slopes
     )
-
-
-def _possible(span: Span, angle_deg: float, turns_deg: list[int]) -> list[int]:
-    room = span.inset(-RING_STEP_DEG)
-    return [turn for turn in turns_deg if room.windings(angle_deg + turn, angle_deg)]
 
 
 def _within(bounds: tuple[float, float], value: float) -> float:

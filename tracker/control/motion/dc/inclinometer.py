@@ -78,9 +78,12 @@ class Inclinometer:
         """Also whether something shakes the chip more than it does at rest."""
         if (reading := self._session.raw(REST_SAMPLES)) is None:
             return None
+        shaken = reading.shake_g > max(SHAKEN_BY * self._calm_g, SHAKEN_G)
+        if shaken:  # it may be another axis that runs, and its turn is none of theirs
+            axes = [n for n in range(len(near)) if n in axes or not self._kinematics.blind(n)]
         for _ in range(3):
             near = self._improved(datum, reading.channels, near, axes)
-        return near, reading.shake_g > max(SHAKEN_BY * self._calm_g, SHAKEN_G)
+        return near, shaken
 
     def glimpse(self, datum: Datum, near: Pose, axes: Sequence[int]) -> Pose | None:
         """From one shaken sample."""
