@@ -77,6 +77,22 @@ def test_a_slow_drive_that_runs_on_is_told_from_the_one_that_it_shakes(new_kit, 
     assert {code for code in rig.faults if "runaway" in code} == {f"{name}-runaway"}
 
 
+def test_a_welded_power_relay_is_not_cleared_by_a_run_into_the_end_switch(kit):
+    rig = kit(roll=POWER_AND_DIRECTION)
+    roll = rig.world.axes[0]
+    roll.relays.welding = True
+
+    def think_again():
+        rig.controller.submit(c.Goto(roll_deg=roll.limits.min_deg), lambda answer: None)
+
+    rig.in_mid_run(c.Goto(roll_deg=45.0), "roll", think_again, after_s=5.0)
+    rig.run(5 * MINUTE)
+    if not rig.faults:
+        rig.send(c.Goto(roll_deg=roll.limits.min_deg + 2))
+        rig.run(5 * MINUTE)
+    assert rig.faults & {"roll-runaway", "roll-stalled"} == {"roll-runaway"}
+
+
 def test_a_coast_that_was_learnt_too_long_is_no_jam(kit):
     rig = kit()
     habit = rig.controller.parts.dc.axes[0].habits.rising

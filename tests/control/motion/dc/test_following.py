@@ -73,19 +73,20 @@ def running_s(log, from_s, to_s):
     return sum(max(min(run.end_s, to_s) - max(run.start_s, from_s), 0) for run in log.runs)
 
 
-@pytest.mark.parametrize("restart", [None, "clean", "crash", "full disk"])
+@pytest.mark.parametrize("restart", [None, "clean", "crash", "full disk", "disk freed"])
 def test_a_move_waits_for_the_duty_budget_and_says_so(kit, restart):
     rig = kit(roll={"duty_on_s": 30.0})
     rig.send(c.Goto(roll_deg=45.0))
-    rig.disk.full = restart == "full disk"
+    rig.disk.full = restart in ("full disk", "disk freed")
     rig.run(2 * MINUTE)
     assert "duty budget" in rig.status().reason
     assert not rig.status().settled
     if restart == "clean":
         rig.shut_down()
     elif restart:
+        rig.disk.full = restart == "full disk"
         rig.world.clock.after(1.0, lambda: rig.cut_power(5.0))
-    rig.run(HOUR)
+    rig.run(3 * HOUR if rig.disk.full else HOUR)  # a failed disk halves the budget
     log = rig.logs["roll"]
     assert max(running_s(log, run.end_s - 1200, run.end_s) for run in log.runs) <= 30
     assert rig.status().roll_deg == pytest.approx(45, abs=1)

@@ -60,6 +60,7 @@ class DcAxis:
     left_at_deg: float | None = None  # by its last run
     _left_at_edges: int = 0
     has_strayed: bool = False  # with its relays off, and has not obeyed since
+    strayed_deg: float = 0.0  # between its last two trips
     shake_deg: float = 2.0  # of one sample of gravity, with the motor running
     rocking_deg: float = 0.1  # between two readings at rest
     sample_period_s: float = 0.05
@@ -106,7 +107,8 @@ class DcAxis:
             self.has_strayed = True
             self.distrust_count()
         elif self.left_at_deg is not None:
-            self.has_strayed |= abs(self.count.angle_deg - self.left_at_deg) > STRAYED_DEG
+            self.strayed_deg = abs(self.count.angle_deg - self.left_at_deg)
+            self.has_strayed |= self.strayed_deg > STRAYED_DEG
         self.note_rest()
 
     def distrust_count(self) -> None:
@@ -123,7 +125,10 @@ class DcAxis:
 
     def came_to_rest(self, went_deg: float, strayed: bool, arrived: bool) -> None:
         self.note_rest()
-        obeyed = arrived and went_deg > STRAYED_DEG / 3  # taps arrive also if they get nowhere
+        # Taps arrive also if they get nowhere, and an end switch stops even a welded relay.
+        free = self.count.span.holds(self.count.angle_deg)
+        free &= self.habits.between_ends().holds(self.count.angle_deg)
+        obeyed = arrived and free and went_deg > STRAYED_DEG / 3
         self.has_strayed = strayed or (self.has_strayed and not obeyed)
         self.habits.unreferred_deg += abs(went_deg) * self.counted
         trusted = self.count.known and self.count.doubt_deg < TRUSTED_DEG and not self.homing

@@ -174,14 +174,18 @@ class DcAxes:
                 trip.outcome = "blind"
         if any(trip.outcome for trip in runs):
             return
-        for run in runs.values():
-            self._memory.before_run(self.axes.values(), run.axis, run.most_s)
+        axes = self.axes.values()
+        if not all(self._memory.before_run(axes, run.axis, run.most_s) for run in runs.values()):
+            for run in runs.values():
+                run.axis.booked = None
+            return
         servo.drive()
         servo.settle()
         for trip, run in runs.items():
             trip.after(run, errand.brakes())
             self._verifier.blur(run.axis.index, run.doubt_deg)
-            run.axis.came_to_rest(run.went_deg, run.strayed, trip.outcome == "arrived")
+            arrived = trip.outcome == "arrived" and run.ending == "there"
+            run.axis.came_to_rest(run.went_deg, run.strayed, arrived)
             if trip.outcome == "runaway":
                 self.verdicts.runaway(trip, f"{run.axis.name} runs on with its relay switched off")
         if any(run.axis.booked for run in runs.values()):

@@ -11,9 +11,14 @@ class DutyBudget:
 
     def __init__(self, on_s: float, period_s: float) -> None:
         self._period_s = period_s
-        self.on_s = on_s
+        self._whole_s = on_s
+        self.share = 1.0  # of the budget that may be used at present
         self.unlimited = on_s >= period_s
         self._runs: list[tuple[float, float]] = []  # when each ended, and its length
+
+    @property
+    def on_s(self) -> float:
+        return self.share * self._whole_s
 
     def recent(self, now_s: float) -> list[tuple[float, float]]:
         self._runs = [run for run in self._runs if run[0] > now_s - self._period_s]

@@ -10,8 +10,8 @@ from tracker.control.records import DcDrives, Store
 from tracker.hardware.protocols import SystemClock, Timebase
 from tracker.mount.dc_habits import Habits
 
-# Runs up to this share of the budget go unsaved, to spare the SD card, and a crash is charged it.
-UNSAVED_SHARE = 0.2
+# At most this share of the budget goes unsaved, even on a failed disk, and a crash is charged it.
+UNSAVED_SHARE = 0.5
 WIRING_KEYS = (
     *("forward_pin", "backward_pin", "power_pin", "dir_pin", "pulse_pin"),
     *("active_low", "reverse", "min_deg", "max_deg"),
@@ -47,19 +47,22 @@ class DcMemory:
 
     def save_after_crash(self, axes: Collection[DcAxis]) -> None:
         """The position is written in place, so a full disk may have taken that and not the runs."""
-        self.save(axes)
-        if self._saved_s == -inf:
+        if not self.save(axes):
             for axis in axes:
                 axis.duty.book([(self._timebase.monotonic_s(), axis.duty.on_s)])
 
-    def before_run(self, axes: Iterable[DcAxis], axis: DcAxis, most_s: float) -> None:
-        now_s = self._timebase.monotonic_s()
-        unsaved_s = sum(length for end, length in axis.duty.recent(now_s) if end > self._saved_s)
-        if unsaved_s + most_s > UNSAVED_SHARE * axis.duty.on_s and not axis.duty.unlimited:
-            axis.booked = (now_s + most_s, most_s)
-            self.save(axes)
+    def before_run(self, axes: Iterable[DcAxis], axis: DcAxis, most_s: float) -> bool:
+        """False if the run has to be planned again, as the disk has failed."""
+        now_s, duty = self._timebase.monotonic_s(), axis.duty
+        unsaved_s = sum(length for end, length in duty.recent(now_s) if end > self._saved_s)
+        rationed = duty.share < 1
+        if duty.unlimited or not (rationed or unsaved_s + most_s > UNSAVED_SHARE * duty.on_s):
+            return True
+        axis.booked = (now_s + most_s, most_s)
+        duty.share = 1.0 if self.save(axes) else UNSAVED_SHARE
+        return rationed or duty.share == 1
 
-    def save(self, axes: Iterable[DcAxis]) -> None:
+    def save(self, axes: Iterable[DcAxis]) -> bool:
         now_s, unix_s = self._timebase.monotonic_s(), self._system_clock.unix_s()
         record = DcDrives({})
         for axis in axes:
@@ -69,5 +72,6 @@ class DcMemory:
             for way, expires_s in axis.ends_expire_s.items():
                 if expires_s < inf:
                     habits.way(way).end_deg = None
-        if self._store.save(record):
+        if saved := self._store.save(record):
             self._saved_s = now_s
+        return saved

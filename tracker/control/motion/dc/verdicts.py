@@ -9,6 +9,7 @@ from tracker.control.motion.jams import AxisTrouble
 from tracker.hardware.protocols import Timebase
 
 NEAR_LIMIT_DEG = 6.0
+PLAINLY_STRAYED_DEG = 6.0  # more than any shaking could feign
 DOUBTFUL_END_S = 86400.0
 
 
@@ -41,7 +42,8 @@ class Verdicts:
 
     def runaway(self, trip: Trip, message: str) -> None:
         trouble, trip.axis.has_strayed = self._troubles[trip.axis.index], False
-        if any(other.name == "runaway" for other in self._troubles if other is not trouble):
+        blamed = any(other.name == "runaway" for other in self._troubles if other is not trouble)
+        if blamed and trip.axis.strayed_deg < PLAINLY_STRAYED_DEG:
             # That motor shakes the sensor, and the owner has been told to cut the power.
             trouble.strike("stalled", f"{trip.axis.name} does not follow its motor", trip.way)
             return
