@@ -75,9 +75,9 @@ class Passes:
         for to_deg in (*(span[way > 0] for way in self._ways), self._park_deg):
             if to_deg is not None:
                 travel_deg, here_deg = travel_deg + abs(to_deg - here_deg), to_deg
-        running_s = SLOWER_BY * self._running_s(travel_deg)
-        if running_s > self._left_s:
-            travel_deg, running_s = travel_deg * self._left_s / running_s, self._left_s
+        running_s, left_s = SLOWER_BY * self._running_s(travel_deg), max(self._left_s, 0.0)
+        if running_s > left_s:
+            travel_deg, running_s = travel_deg * left_s / running_s, left_s
         busy_s = running_s + STOP_S * ceil(travel_deg / self._step_deg)
         return busy_s, self._motor.duty.cooling_s(now_s, running_s) if self._motor else 0.0
 

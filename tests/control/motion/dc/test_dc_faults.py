@@ -77,20 +77,35 @@ def test_a_slow_drive_that_runs_on_is_told_from_the_one_that_it_shakes(new_kit, 
     assert {code for code in rig.faults if "runaway" in code} == {f"{name}-runaway"}
 
 
-def test_a_welded_power_relay_is_not_cleared_by_a_run_into_the_end_switch(kit):
-    rig = kit(roll=POWER_AND_DIRECTION)
-    roll = rig.world.axes[0]
+def test_a_run_on_that_an_end_switch_cuts_short_is_still_named_a_weld(kit):
+    rig = kit()
+    roll, dc = rig.world.axes[0], rig.controller.parts.dc.axes[0]
     roll.relays.welding = True
 
-    def think_again():
-        rig.controller.submit(c.Goto(roll_deg=roll.limits.min_deg), lambda answer: None)
+    def spend_the_budget():
+        if roll.angle_deg < roll.motor.ends.max_deg - 9:
+            rig.world.clock.after(0.1, spend_the_budget)
+        else:
+            dc.motor.stop()
 
-    rig.in_mid_run(c.Goto(roll_deg=45.0), "roll", think_again, after_s=5.0)
+    rig.in_mid_run(c.Goto(roll_deg=roll.limits.max_deg), "roll", spend_the_budget)
     rig.run(5 * MINUTE)
-    if not rig.faults:
-        rig.send(c.Goto(roll_deg=roll.limits.min_deg + 2))
-        rig.run(5 * MINUTE)
-    assert rig.faults & {"roll-runaway", "roll-stalled"} == {"roll-runaway"}
+    rig.send(c.Goto(roll_deg=0.0))
+    rig.run(30 * MINUTE)
+    assert rig.faults == {"roll-runaway"}
+
+
+def test_a_hang_in_mid_run_does_not_cost_the_gyro_its_credit(kit):
+    rig = kit()
+    host, progress = rig.controller._host, rig.controller._host.progress
+
+    def hang():
+        host.progress = progress
+        rig.world.clock.sleep(20.0)
+
+    rig.in_mid_run(c.Jog(roll_deg=3.0), "roll", lambda: setattr(host, "progress", hang), 0.3)
+    rig.run(30)
+    assert rig.controller.parts.dc.axes[0].habits.gyro_agrees
 
 
 def test_a_coast_that_was_learnt_too_long_is_no_jam(kit):

@@ -27,6 +27,7 @@ class Push:
 
     way: int = 0
     runs: int = 0
+    hums: int = 0  # of those runs, after which the motor went on for a while
     ran_s: float = 0.0
     usual_deg: float = 0.0
     gone_deg: float = 0.0

@@ -18,11 +18,13 @@ class RestWatch:
         self.done = False
         self._still_dps = min(STILL_SHARE * (run.usual_dps or SLOWEST_DPS), SLOWEST_DPS)
         self._suspect = run.axis.has_strayed or run.ending == "backwards"
+        self._was_shaken = False
         self._looks: list[tuple[float, float]] = []
 
     def look(self, now_s: float, gone_deg: float, shaken: bool) -> None:
         run, looks = self.run, self._looks
         looks.append((now_s, gone_deg))
+        self._was_shaken |= shaken
         self._suspect |= shaken or abs(run.ran_on_deg) > RUNAWAY_DEG
         if len(looks) <= (span := SUSPECT_LOOKS if self._suspect else 1):
             return
@@ -31,6 +33,7 @@ class RestWatch:
             if not run.axis.counted:
                 run.rest_deg = (gone_deg + looks[-2][1]) / 2
                 run.axis.rocked(gone_deg - looks[-2][1])
+            run.hummed = self._was_shaken
             self.done = True
             return
         self._suspect = True

@@ -24,7 +24,7 @@ SLACK_DEG = (0.1, 0.6)  # how unsure the start is: going on, and turning back
 SAMPLE_PERIODS_S = (0.02, 0.2)
 CLEAR_BY = 9.0  # the speed is to be this many times the doubt about it
 LEAST_BIAS_DOUBT_DPS = 0.02
-LOOK_PERIOD_S = 0.095
+LOOK_PERIOD_S, GAP_S = 0.095, 0.6
 BRISK_DAY = 1.4  # warmth and a full battery
 # The doubt about how far it went, by what has told that.
 COUNTED_SHARE, SEEN_SHARE, RECKONED_SHARE, UNSEEN_SHARE, UNSEEN_DEG = 0.001, 0.08, 0.25, 0.3, 1.0
@@ -58,6 +58,7 @@ class Run:
         self.by_pulses = axis.deg_per_edge(self.from_deg) is not None
         self.counted_deg = 0.0
         self.spun_deg = 0.0
+        self.has_gap = False  # in its samples, so that `spun_deg` is not the whole turn
         self._watched_s = 0.0
         self._seen_s = -inf
         self.started_s = self.age_s = 0.0
@@ -65,6 +66,7 @@ class Run:
         self.ran_s = self.gone_at_cut_deg = 0.0
         self.rest_deg: float | None = None  # how far it went, as measured afterwards
         self.runs_on = False
+        self.hummed = False  # the sensor was still shaken after its coast, but not for long
 
     @property
     def edges(self) -> int:
@@ -90,6 +92,10 @@ class Run:
         """Further than it was steered or, if the steering failed, than it could go in that time."""
         if self.ending == "there":
             return abs(self.ran_on_deg) > STRAYED_DEG
+        beyond_deg = self.went_deg - self._reckoned_deg - STRAYED_DEG
+        followed = self.usual_dps and self.ending == "timed-out" and not self.has_gap
+        if followed and beyond_deg > (not self.hummed) * SEEN_SHARE / 2 * self.went_deg:
+            return True
         habits, went_deg = self.axis.habits, self.way * (self.rest_deg or 0.0)
         speeds_dps = (
             habits.speed_dps(self.from_deg, went_deg) or inf,
@@ -133,9 +139,11 @@ class Run:
         axis.duty.ran(self.started_s, axis.motor.stopped_s)
         axis.shake_deg = self.reckoning.shake_deg
         self.ran_s, self.gone_at_cut_deg = axis.motor.stopped_s - self.started_s, self.gone_deg
+        self.has_gap |= self.ran_s - self.age_s > GAP_S
 
     def advance(self, now_s: float, rate_dps: float | None) -> None:
         step_s, self.age_s = now_s - self.started_s - self.age_s, now_s - self.started_s
+        self.has_gap |= step_s > GAP_S
         if rate_dps is not None:
             self._rates.add(self.age_s, rate_dps * self.way)
             self.spun_deg += rate_dps * self.way * step_s

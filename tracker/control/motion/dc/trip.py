@@ -5,7 +5,7 @@ from typing import Literal
 
 from tracker.control.motion.dc.axis import DcAxis, Push
 from tracker.control.motion.dc.progress import WINDOW_S, tap_worth_s
-from tracker.control.motion.dc.run import Run
+from tracker.control.motion.dc.run import SAMPLE_PERIODS_S, Run
 
 Outcome = Literal[
     "arrived", "blocked", "wrong-way", "runaway", "no-pulses", "blind", "cooling", "cut-short"
@@ -81,6 +81,9 @@ class Trip:
         # Most of a tap's way is coast, which is too roughly known to prove a jam.
         powered_deg = min(run.usual_deg, (run.usual_dps or inf) * run.ran_s)
         push.add(run.ran_s, powered_deg, gone_deg)
+        push.hums += run.hummed
+        # A welded power relay takes it back to its end each time that the other one drops.
+        axis.has_strayed |= push.hums > 1
         enough_deg = PUSHED_AT_END_DEG if self.at_an_edge else PUSHED_DEG
         enough = push.usual_deg > enough_deg or push.ran_s > PUSHED_S
         if not enough or push.runs < FRUITLESS_RUNS[run.turns_back]:
@@ -104,9 +107,11 @@ class Trip:
     def _learn(self, run: Run, gone_deg: float) -> None:
         axis, habits, to_deg = self.axis, self.axis.habits, run.from_deg + self.way * gone_deg
         habit = habits.way(self.way)
-        if not axis.counter and gone_deg > MEASURABLE_DEG:
+        if not (axis.counter or run.has_gap) and gone_deg > MEASURABLE_DEG:
             margin_deg = 0.3 * gone_deg + MEASURABLE_DEG + 2 * axis.rocking_deg
             agrees = abs(run.spun_deg - gone_deg) < margin_deg
+            if habits.gyro_agrees and not agrees:
+                axis.sample_period_s = SAMPLE_PERIODS_S[0]  # gravity alone needs many more
             habits.gyro_agrees = agrees and (habits.gyro_agrees or run.spun_deg > gone_deg / 2)
         if axis.counter and not axis.counted and run.edges > 5:
             habits.deg_per_edge.learn(run.from_deg, to_deg, gone_deg / run.edges)
