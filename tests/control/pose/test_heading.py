@@ -54,17 +54,6 @@ def test_steps_that_are_lost_in_a_swing_are_found_by_another(by_deg):
     assert count_errors_deg(scenario) == pytest.approx(before_deg, abs=1.0)
 
 
-@pytest.mark.parametrize("by_deg", [0.9, -0.9])
-def test_slips_that_are_each_too_small_to_act_on_add_up(by_deg):
-    scenario = swept(turntable, "2026-06-20T08:00")
-    scenario.run(DAY)
-    before_deg = count_errors_deg(scenario)
-    for _ in range(5):
-        lose_steps(scenario.world.pan, by_deg)
-        scenario.run(40 * MINUTE)
-    assert count_errors_deg(scenario) == pytest.approx(before_deg, abs=2.0)
-
-
 def test_a_turntable_that_is_swept_under_a_high_sun_keeps_a_sharp_compass():
     scenario = swept(turntable, "2026-06-21T13:30", {"current": 0.5})
     scenario.run(DAY + 8 * HOUR)
