@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from math import hypot
 
-from tracker.control.pose.expectation import Nature
+from tracker.control.pose.expectation import SHARE, Nature
 from tracker.control.pose.witness import Witness
 from tracker.control.records import Drift, Learnt
 from tracker.mount.geometry import UP, Matrix, Pose, transpose
@@ -15,6 +15,7 @@ SAMPLE_NOISE = (0.0025, 0.65)
 LEAST_SCATTER = (0.0015, 0.12)  # no model is better than this
 DRIFT_PER_K = (0.0015, 0.3)
 LEAST_CURRENT_DOUBT_UT = 0.4  # a sweep under cloud sees only a part of it
+SEEN_SPREADS = 2.0
 UNCALIBRATED_OFFSET_G, UNCALIBRATED_SCATTER_G = 0.08, 0.03
 
 
@@ -52,13 +53,15 @@ def new_witness(
     )
     drifts = zip(saved.per_kelvin[channels], saved.variances[channels], strict=True)
     doubt_ut = max(model.current_doubt_ut, LEAST_CURRENT_DOUBT_UT)
-    current = saved.current or [(ut, doubt_ut) for ut in model.current_ut]
+    # A current that is only guessed would be fitted to every change of the light, and seem known.
+    guessed = source == FIELD and hypot(*model.current_ut) < SEEN_SPREADS * model.current_doubt_ut
+    current = saved.current or [(0.0 if guessed else ut, doubt_ut) for ut in model.current_ut]
     offset = scatter if swept else UNCALIBRATED_OFFSET_G
     if source == FIELD and any(model.current_ut):
         # What a sweep by day has wrongly put down to the current is missing from the hard iron.
         offset = hypot(offset, model.current_doubt_ut)
     learnt = Learnt(
-        saved.offsets[channels] or [(0.0, offset)] * 3,
+        saved.offsets[channels] or [(guessed * SHARE * ut, offset) for ut in model.current_ut],
         [(drift, variance**0.5) for drift, variance in drifts],
         current if source == FIELD else [],
     )

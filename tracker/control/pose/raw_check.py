@@ -32,6 +32,7 @@ SHAKEN_G = 0.008
 LEARNT_G_PER_K = 0.0002
 ROUGH_WEIGHTS, ROUGH_MISFIT = [0.02**-2] * 3 + [3.0**-2] * 3, 20.0
 DECISIVE = 15.0  # chi-squared, by which gravity must prefer the count to the compass
+SAVE_PERIOD_S = 14400.0  # a dawn teaches most, and a power cut before dusk must not undo that
 SEEN_SHARE = 0.1  # of an axis's turn, for gravity to watch it
 
 Found = dict[int, Evidence | None]
@@ -59,6 +60,7 @@ class RawChecker:
         self._session = session
         self._timebase = timebase
         self._store = store
+        self._saved_s = timebase.monotonic_s()
         self._temperature_c = self._reference_c = model.temperature_c
         # Both sources ask about the same few poses.
         self._predict = lru_cache(4)(lambda pose: model.predict(kinematics, pose))
@@ -108,6 +110,7 @@ class RawChecker:
 
     def save(self) -> None:
         witnesses = [self._gravity.witness, *([self.compass.witness] if self.compass else [])]
+        self._saved_s = self._timebase.monotonic_s()
         if self._store:
             self._store.save(Drift.of([witness.learnt() for witness in witnesses]))
 
@@ -131,6 +134,12 @@ class RawChecker:
             if (reading := self._session.raw(QUICK_SAMPLES)) is None:
                 return None
             found = self._if_expected(reading, axes, driven_deg)
+            if (
+                found
+                and not self.uneasy
+                and self._timebase.monotonic_s() > self._saved_s + SAVE_PERIOD_S
+            ):
+                self.save()
         if found is None:
             if (reading := self._session.raw(FULL_SAMPLES)) is None:
                 return None
