@@ -111,9 +111,11 @@ def _bracket(axis: AxisModel, flat_deg: float, odds: Array) -> Handover:
     ends_deg = HANDOVERS_DEG[handovers] + np.outer((-1, 1), shifts_deg)
     reaches_deg = (np.add(axis.swept.span, axis.zero_deg) - flat_deg - best_deg) * (-1, 1)
     reached = ends_deg[ends_deg < reaches_deg[:, None]]
+    # The true pair lies between those that were tried.
+    between_deg = (np.diff(BALANCES_DEG)[0] + np.diff(HANDOVERS_DEG)[0]) / 2
     return Handover(
         flat_deg + best_deg,
-        nearest_deg=float(reached.min(initial=ends_deg.max())),
-        furthest_deg=float(np.minimum(ends_deg.max(axis=1), reaches_deg).max()),
+        nearest_deg=float(max(reached.min(initial=ends_deg.max()) - between_deg, 0.0)),
+        furthest_deg=float(np.minimum(ends_deg.max(axis=1) + between_deg, reaches_deg).max()),
         balance_doubt_deg=float(np.average(shifts_deg**2, weights=shares) ** 0.5),
     )

@@ -113,10 +113,9 @@ class AxisTrouble:
 
     def clear(self) -> None:
         """A person says that it is mended."""
-        if self.name:
-            latched = dict(self._locks.now.latched)
-            latched.pop(self._code(self.name), None)
-            self._locks.change(latched=latched)
+        # It may have been latched for one fault, and then for another.
+        codes, latched = set(map(self._code, AXIS_FAULTS)), self._locks.now.latched
+        self._locks.change(latched={code: latched[code] for code in latched if code not in codes})
         self._strikes = 0
         self.recovered()
 

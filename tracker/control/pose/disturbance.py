@@ -7,10 +7,11 @@ from tracker.control.faults import FaultBoard
 from tracker.control.pose.expectation import Look
 from tracker.control.pose.heading_test import AXIS, HeadingTest
 from tracker.control.pose.witness import Witness
-from tracker.mount.geometry import Vector
+from tracker.mount.geometry import Pose, Vector
 
 STRAY_UT, NEW_CURRENT_UT = 2.5, 3.5
 UNPREDICTABLE_UT = 1.5
+SAME_POSE_DEG = 5.0
 PROOFS_OF_CALM = 3  # a disturbed field can pass for a turn by chance, but hardly so often running
 TOLD_AFTER_S = 150.0  # a passing car is no fault, and nor is what a swing can put right
 FAULT = "magnetic-disturbance"
@@ -29,6 +30,7 @@ class Disturbance:
         self._since_s = 0.0
         self._calm_looks = 0
         self._residual_ut: Vector = (0.0, 0.0, 0.0)
+        self._pose: Pose = ()
         # What has been learnt since the sweep may be all that makes the field seem disturbed.
         self.worth_a_test = False
         self.refuted_deg = 0.0  # a turn that the field has shown, and the axis has not made
@@ -45,7 +47,7 @@ class Disturbance:
     def begin(self, witness: Witness, look: Look, why: str) -> None:
         self._why, self._since_s, self._calm_looks = why, look.time_s, 0
         self._residual_ut, self.worth_a_test = witness.residual(look), False
-        self.refuted_deg = 0.0
+        self._pose, self.refuted_deg = look.pose, 0.0
 
     def end(self) -> None:
         self._why = None
@@ -69,7 +71,10 @@ class Disturbance:
             self.end()
             return True
         before_ut, self._residual_ut = self._residual_ut, witness.residual(look)
-        if dist(before_ut, self._residual_ut) > stray_ut(look):
+        before_pose, self._pose = self._pose, look.pose
+        # A magnet that stays where it is looks different from every pose.
+        same_pose = dist(before_pose, look.pose) < SAME_POSE_DEG
+        if same_pose and dist(before_ut, self._residual_ut) > stray_ut(look):
             test.field_has_changed()
         self.worth_a_test = not calm and self.unlearnt().hear(look, plain_only=True)
         if look.time_s - self._since_s > TOLD_AFTER_S:

@@ -148,6 +148,9 @@ class DcAxes:
             runs = {trip: run for trip in chosen if (run := self._next_run(trip, errand))}
             if runs:
                 self._run(runs, errand)
+            if any(trip.outcome == "puzzled" for trip in runs):
+                for trip in pending:  # a look at both axes comes first
+                    trip.outcome = trip.outcome or "cut-short"
         for trip in trips:
             if trip.outcome == "blind":
                 trip.axis.free_s = self._timebase.monotonic_s() + BLIND_RETRY_S
@@ -186,9 +189,20 @@ class DcAxes:
             self._verifier.blur(run.axis.index, run.doubt_deg)
             arrived = trip.outcome == "arrived" and run.ending == "there"
             run.axis.came_to_rest(run.went_deg, run.strayed, arrived)
+            run.axis.stop_unseen = run.ending == "told" and run.rest_deg is None
             if trip.outcome == "runaway":
-                self.verdicts.runaway(trip, f"{run.axis.name} runs on with its relay switched off")
+                self._blame(trip)
         if any(run.axis.booked for run in runs.values()):
             for run in runs.values():
                 run.axis.booked = None
             self.save()
+
+    def _blame(self, trip: Trip) -> None:
+        """A motor that was never seen to stop may be what shakes and turns the sensor."""
+        others = [axis for axis in self.axes.values() if axis is not trip.axis]
+        if not any(axis.stop_unseen for axis in others):
+            self.verdicts.runaway(trip, f"{trip.axis.name} runs on with its relay switched off")
+            return
+        trip.outcome, trip.axis.has_strayed = "puzzled", True
+        for axis in others:
+            axis.stop_unseen = False

@@ -8,7 +8,15 @@ from tracker.control.motion.dc.progress import WINDOW_S, tap_worth_s
 from tracker.control.motion.dc.run import SAMPLE_PERIODS_S, Run
 
 Outcome = Literal[
-    "arrived", "blocked", "wrong-way", "runaway", "no-pulses", "blind", "cooling", "cut-short"
+    "arrived",
+    "blocked",
+    "wrong-way",
+    "runaway",
+    "puzzled",  # something runs on, but it may be the other axis
+    "no-pulses",
+    "blind",
+    "cooling",
+    "cut-short",
 ]
 
 # Runs that lead nowhere before that is believed: going on, and turning back through the slack.
