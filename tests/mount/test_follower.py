@@ -77,3 +77,10 @@ def test_the_first_move_takes_the_dearer_scenario_to_avoid_a_midday_flip():
     poses, _ = follow(AMSTERDAM, "2026-12-21T09:15", "2026-12-21T16:00", limits, (300, 90))
     assert poses[0][1] < 90  # flipped, at pan 315°, is nearer
     assert max(pan_moves(poses)) < 10
+
+
+@pytest.mark.parametrize(("short_deg", "moves"), [(0.8, True), (0.05, False)])
+def test_with_the_sun_far_beyond_a_limit_it_goes_all_the_way_there(short_deg, moves):
+    planner = Planner((Span(), Span(30, 90)), IDEAL)
+    follower = Follower(planner, lambda _: direction(100, 5), 1.0, 0.01)
+    assert (follower.wait_s((100, 30 + short_deg), 0.0) == 0) == moves

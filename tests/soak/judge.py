@@ -4,7 +4,13 @@ from functools import partial
 from math import degrees, hypot
 
 from tests.support.rigs import MINUTE
-from tests.support.truth import aim_is_sharp, count_errors_deg, limit_errors_deg, model_error_deg
+from tests.support.truth import (
+    aim_is_sharp,
+    count_errors_deg,
+    limit_errors_deg,
+    model_error_deg,
+    true_angle_deg,
+)
 from tracker.control.records import Locks
 from tracker.mount.calibration import Calibration
 
@@ -43,12 +49,9 @@ class Judge:
             self._world.axes[n]: max([abs(deg), *limit_errors_deg(scenario, n)]) + unnoticed_deg
             for n, deg in enumerate(count_errors_deg(scenario))
         }
-        self._sensorless_error_deg = [
-            max(map(abs, limit_errors_deg(scenario, n)), default=0.0)
-            for n in range(len(self._world.axes))
-        ]
         stow_deg = {"tilt": 90.0, "roll": 0.0, "pan": scenario.config.poses.stow.pan_deg}
         self.stow_deg = [stow_deg[axis.name] for axis in self._world.axes]
+        self._sensorless_error_deg = list(map(self._own_error_deg, range(len(self.stow_deg))))
         self._next_look_s = 0.0
         self._boots = scenario.boots
         self.stopped_since_s = None
@@ -61,6 +64,13 @@ class Judge:
         for axis in self._world.axes:
             axis.overshoot_deg = 0.0
         scenario.observers.append(self._observe)
+
+    def _own_error_deg(self, index):
+        """At the limits, where weight may keep the slack taken up, and in the stow pose."""
+        scenario, stow_deg = self._scenario, self.stow_deg[index]
+        sides = () if stow_deg is None else (-1, 1)
+        errors_deg = [true_angle_deg(scenario, index, stow_deg, side) - stow_deg for side in sides]
+        return max(map(abs, errors_deg + limit_errors_deg(scenario, index)), default=0.0)
 
     def require(self, holds, what):
         if not holds:

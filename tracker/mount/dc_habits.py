@@ -106,7 +106,10 @@ class Habits(Struct):
         edge_deg = habit.furthest_deg if habit.end_deg is None else habit.end_deg
         outer = span.limited and (angle_deg - span.middle_deg) * way > OUTER_SHARE * span.width_deg
         short_deg = 0.0 if edge_deg is None else (edge_deg - angle_deg) * way
-        return outer and short_deg < SAME_PLACE_DEG[rough]
+        # Before the fit, one end can seem far from itself once the other axis has turned.
+        return outer and (
+            short_deg < SAME_PLACE_DEG[rough] or (rough and habit.end_deg is not None)
+        )
 
     def between_ends(self) -> Span:
         low, high = self.falling.end_deg, self.rising.end_deg

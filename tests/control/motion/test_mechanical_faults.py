@@ -120,6 +120,17 @@ def test_a_stuck_limit_switch_is_latched():
     assert scenario.world.pointing_error_deg() < 2.5
 
 
+def test_clear_ends_every_latch_of_an_axis_for_good():
+    scenario = tracking(mount=switched)
+    trouble = scenario.controller.parts.troubles[0]
+    for name in ("homing-failed", "stalled"):
+        trouble.strike(name, "pan is in trouble", 1.0, final=True)
+    scenario.send(c.Clear())
+    scenario.shut_down()
+    scenario.run(5 * MINUTE)
+    assert scenario.faults == set()
+
+
 @pytest.mark.parametrize("seed", [1, 2])
 def test_homing_finds_the_same_edge_from_anywhere(seed):
     scenario = Scenario(mount=switched, sensor=NO_SENSOR, seed=seed)

@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.rigs import DAY, HOUR, MINUTE, Scenario, geared, half_turn, turntable
 from tests.support.truth import count_errors_deg, displace
+from tracker.control.records import Drift
 
 
 def swept(mount, when, effects=(), seed=5):
@@ -70,3 +71,11 @@ def test_a_shove_of_both_axes_beside_a_magnet_is_mended_in_tilt():
     scenario.world.axes[1].push(35)
     scenario.run(6 * MINUTE)
     assert count_errors_deg(scenario)[1] == pytest.approx(before_deg[1], abs=6)
+
+
+def test_what_a_dawn_has_taught_outlasts_a_power_cut_at_noon():
+    scenario = swept(turntable, "2026-03-20T15:00")
+    scenario.run(21 * HOUR)
+    learnt = scenario.controller.parts.verifier.compass.witness.drift_doubt_per_k
+    saved = scenario.controller.parts.store.load(Drift).variances[3:]
+    assert max(saved) ** 0.5 < 1.5 * learnt

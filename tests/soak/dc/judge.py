@@ -33,8 +33,16 @@ class DcJudge(Judge):
             # Gravity's error differs along the travel, and a reference may lie beyond a limit.
             end_deg = 2.5 * (config.axes[index].end_deg is not None)
             self._allowed_overshoot_deg[axis] += calibration_deg + COAST_DEG + end_deg
+        if not config.axes[0].counts_its_angle:
+            self.stow_deg[0] = self._level_deg()
         self._end_hits = {axis: [] for axis in world.dc_motors.values()}
         self._counted_hits = {axis: axis.end_hits for axis in world.dc_motors.values()}
+
+    def _level_deg(self):
+        """Gravity counts the ground axis from the plumb line, and the world from a leaning base."""
+        axis, others_deg = self._world.axes[0], self.stow_deg[1:]
+        angles_deg = (axis.limits.clamp(self.stow_deg[0] + n / 10) for n in range(-150, 151))
+        return max(angles_deg, key=lambda deg: self._world.body.normal(deg, *others_deg)[2])
 
     def _stowing(self):
         parts = self._scenario.controller.parts

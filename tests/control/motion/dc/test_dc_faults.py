@@ -77,6 +77,21 @@ def test_a_slow_drive_that_runs_on_is_told_from_the_one_that_it_shakes(new_kit, 
     assert {code for code in rig.faults if "runaway" in code} == {f"{name}-runaway"}
 
 
+def test_a_weld_in_the_run_that_an_order_cuts_short_is_not_blamed_on_the_other_axis(kit):
+    rig = kit(tip_tilt)
+    rig.send(c.Goto(tilt_deg=40.0, roll_deg=-45.0))
+    rig.run(HOUR)
+    rig.world.axis("roll").relays.welding = True
+
+    def stow():
+        rig.controller.submit(c.Goto(pose="stow"), lambda answer: None)
+
+    rig.in_mid_run(c.Jog(roll_deg=6.0), "roll", stow)
+    rig.run(10 * MINUTE)
+    assert rig.faults - {"position-slipped"} == {"roll-runaway"}
+    assert rig.world.axis("tilt").angle_deg > 82
+
+
 def test_a_run_on_that_an_end_switch_cuts_short_is_still_named_a_weld(kit):
     rig = kit()
     roll, dc = rig.world.axes[0], rig.controller.parts.dc.axes[0]

@@ -60,7 +60,7 @@ class DcAxis:
     push: Push = field(default_factory=Push)
     left_at_deg: float | None = None  # by its last run
     _left_at_edges: int = 0
-    stop_unseen: bool = False  # there was no time to watch its last run come to rest
+    stop_unseen: bool = False  # its last run has not been seen to come to rest
     has_strayed: bool = False  # with its relays off, and has not obeyed since
     strayed_deg: float = 0.0  # between its last two trips
     shake_deg: float = 2.0  # of one sample of gravity, with the motor running

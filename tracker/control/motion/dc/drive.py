@@ -1,12 +1,12 @@
 """The axis drive for DC motors: it keeps their duty budgets, and sends them run by run."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from math import inf
 
 from tracker.api.events import INFO, Event, EventSink
 from tracker.config.schema import Config
-from tracker.control.motion.dc.axis import DcAxis
+from tracker.control.motion.dc.axis import STRAYED_DEG, DcAxis
 from tracker.control.motion.dc.inclinometer import Inclinometer
 from tracker.control.motion.dc.memory import DcMemory
 from tracker.control.motion.dc.run import Run
@@ -148,9 +148,6 @@ class DcAxes:
             runs = {trip: run for trip in chosen if (run := self._next_run(trip, errand))}
             if runs:
                 self._run(runs, errand)
-            if any(trip.outcome == "puzzled" for trip in runs):
-                for trip in pending:  # a look at both axes comes first
-                    trip.outcome = trip.outcome or "cut-short"
         for trip in trips:
             if trip.outcome == "blind":
                 trip.axis.free_s = self._timebase.monotonic_s() + BLIND_RETRY_S
@@ -183,26 +180,35 @@ class DcAxes:
                 run.axis.booked = None
             return
         servo.drive()
-        servo.settle()
+        servo.settle(bystanders := self._bystanders(runs.values()))
+        for run in bystanders:
+            self._judge_bystander(run)
         for trip, run in runs.items():
-            trip.after(run, errand.brakes())
+            if any(other.runs_on for other in bystanders):
+                trip.outcome = "cut-short"  # its readings are too rough to judge or learn by
+            else:
+                trip.after(run, errand.brakes())
             self._verifier.blur(run.axis.index, run.doubt_deg)
             arrived = trip.outcome == "arrived" and run.ending == "there"
             run.axis.came_to_rest(run.went_deg, run.strayed, arrived)
-            run.axis.stop_unseen = run.ending == "told" and run.rest_deg is None
+            run.axis.stop_unseen = run.runs_on or (run.ending == "told" and run.rest_deg is None)
             if trip.outcome == "runaway":
-                self._blame(trip)
+                self.verdicts.runs_on(trip)
         if any(run.axis.booked for run in runs.values()):
             for run in runs.values():
                 run.axis.booked = None
             self.save()
 
-    def _blame(self, trip: Trip) -> None:
+    def _bystanders(self, runs: Collection[Run]) -> list[Run]:
         """A motor that was never seen to stop may be what shakes and turns the sensor."""
-        others = [axis for axis in self.axes.values() if axis is not trip.axis]
-        if not any(axis.stop_unseen for axis in others):
-            self.verdicts.runaway(trip, f"{trip.axis.name} runs on with its relay switched off")
-            return
-        trip.outcome, trip.axis.has_strayed = "puzzled", True
-        for axis in others:
-            axis.stop_unseen = False
+        idle = set(self.axes.values()) - {run.axis for run in runs}
+        return [Run.at_rest(a) for a in idle if a.stop_unseen and a.seen and not a.counted]
+
+    def _judge_bystander(self, run: Run) -> None:
+        axis = run.axis
+        far = abs(run.went_deg) > STRAYED_DEG + axis.count.doubt_deg
+        axis.came_to_rest(run.went_deg, far, arrived=False)
+        axis.stop_unseen = run.runs_on
+        if run.runs_on and axis.last_trip and axis.last_trip.outcome != "runaway":
+            axis.last_trip.outcome = "runaway"
+            self.verdicts.runs_on(axis.last_trip)

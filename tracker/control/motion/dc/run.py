@@ -68,6 +68,13 @@ class Run:
         self.runs_on = False
         self.hummed = False  # the sensor was still shaken after its coast, but not for long
 
+    @classmethod
+    def at_rest(cls, axis: DcAxis) -> "Run":
+        """One that is only measured."""
+        run = cls(axis, 0.0, 0.0, True)
+        run.ending, run.rest_deg = "told", 0.0
+        return run
+
     @property
     def edges(self) -> int:
         return self._edges - self._first_edges

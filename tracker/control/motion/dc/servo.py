@@ -54,11 +54,12 @@ class Servo:
             for run in self._runs:
                 run.axis.motor.stop()
 
-    def settle(self) -> None:
+    def settle(self, bystanders: Sequence[Run]) -> None:
         """Find where each axis has come to rest, or that it does not."""
         # Pulses that nobody counts are lost, so their coast is sat out whatever has come up.
         patient = any(run.axis.counter for run in self._runs)
         self._nap(max(run.axis.settled_s for run in self._runs), patient)
+        self._runs = [*self._runs, *bystanders]
         self._watch_for_rest()
         self._position.moved_to(self._counts([run.went_deg for run in self._runs]))
 

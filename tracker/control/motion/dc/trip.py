@@ -8,15 +8,7 @@ from tracker.control.motion.dc.progress import WINDOW_S, tap_worth_s
 from tracker.control.motion.dc.run import SAMPLE_PERIODS_S, Run
 
 Outcome = Literal[
-    "arrived",
-    "blocked",
-    "wrong-way",
-    "runaway",
-    "puzzled",  # something runs on, but it may be the other axis
-    "no-pulses",
-    "blind",
-    "cooling",
-    "cut-short",
+    "arrived", "blocked", "wrong-way", "runaway", "no-pulses", "blind", "cooling", "cut-short"
 ]
 
 # Runs that lead nowhere before that is believed: going on, and turning back through the slack.
@@ -24,6 +16,7 @@ FRUITLESS_RUNS = (2, 3)
 FRUITLESS_SHARE = 0.3  # of the way that such a run mostly goes
 # What those runs must have been good for. Taking a jam for an end costs little, unlike the reverse.
 PUSHED_DEG, PUSHED_AT_END_DEG, PUSHED_S = 3.0, 1.0, 4.0
+UNLEARNT_PUSHED_S = 20.0  # in a sweep, a slow drive's way may be lost in the rocking
 PLAINLY_WRONG_DEG = 2.0
 MOST_TOUCH_UPS = 3
 MOST_HOPS = 40  # a run that is cut as stalled, but has got somewhere
@@ -93,7 +86,8 @@ class Trip:
         # A welded power relay takes it back to its end each time that the other one drops.
         axis.has_strayed |= push.hums > 1
         enough_deg = PUSHED_AT_END_DEG if self.at_an_edge else PUSHED_DEG
-        enough = push.usual_deg > enough_deg or push.ran_s > PUSHED_S
+        enough_s = UNLEARNT_PUSHED_S if axis.surveying and not self.at_an_edge else PUSHED_S
+        enough = push.usual_deg > enough_deg or push.ran_s > enough_s
         if not enough or push.runs < FRUITLESS_RUNS[run.turns_back]:
             return None
         wrong = push.gone_deg < -max(3 * MEASURABLE_DEG, push.usual_deg / 3)

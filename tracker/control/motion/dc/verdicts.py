@@ -40,6 +40,9 @@ class Verdicts:
             axis.habits.unreferred_deg = axis.REFER_AFTER_DEG
         return trip.outcome == "arrived"
 
+    def runs_on(self, trip: Trip) -> None:
+        self.runaway(trip, f"{trip.axis.name} runs on with its relay switched off")
+
     def runaway(self, trip: Trip, message: str) -> None:
         trouble, trip.axis.has_strayed = self._troubles[trip.axis.index], False
         blamed = any(other.name == "runaway" for other in self._troubles if other is not trouble)
