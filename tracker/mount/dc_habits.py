@@ -14,7 +14,7 @@ SLOWEST_DPS = 0.2  # assumed until a speed has been measured
 USUAL_COAST_S, LONGEST_COAST_S = 0.2, 2.0
 COAST_WANDER_S = 0.02  # from one run to the next
 END_CLEARANCE_DEG = 0.6
-SAME_PLACE_DEG = (2.5, 8.0)  # by a calibrated sensor, and during the sweep
+SAME_PLACE_DEG = 2.5
 OUTER_SHARE = 0.2  # of the span, from its middle: nothing nearer than this is an end
 
 
@@ -106,10 +106,8 @@ class Habits(Struct):
         edge_deg = habit.furthest_deg if habit.end_deg is None else habit.end_deg
         outer = span.limited and (angle_deg - span.middle_deg) * way > OUTER_SHARE * span.width_deg
         short_deg = 0.0 if edge_deg is None else (edge_deg - angle_deg) * way
-        # Before the fit, one end can seem far from itself once the other axis has turned.
-        return outer and (
-            short_deg < SAME_PLACE_DEG[rough] or (rough and habit.end_deg is not None)
-        )
+        # Before the fit, one place can seem far from itself once the other axis has turned.
+        return outer and (rough or short_deg < SAME_PLACE_DEG)
 
     def between_ends(self) -> Span:
         low, high = self.falling.end_deg, self.rising.end_deg

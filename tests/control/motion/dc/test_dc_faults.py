@@ -4,6 +4,7 @@ from msgspec.structs import replace
 from tests.support.dc_rigs import POWER_AND_DIRECTION, REED, slew_drives, tip_tilt
 from tests.support.rigs import DAY, HOUR, MINUTE
 from tracker.api import commands as c
+from tracker.sim.owner import commission
 
 
 @pytest.mark.parametrize("how", ["jammed", "unplugged"])
@@ -209,3 +210,17 @@ def test_a_weld_during_a_hang_is_named_and_teaches_no_speed(new_kit, wiring):
         rig.run(5 * MINUTE)
     assert "roll-runaway" in rig.faults
     assert rig.controller.parts.dc.axes[0].habits.speed_dps(20.0, 10.0) < 4
+
+
+def test_a_scale_of_pulses_that_is_far_out_is_learnt_again(new_kit):
+    rig = new_kit(roll=REED)
+    commission(rig)
+    rig.run(30 * MINUTE)
+    rig.send(c.Goto(roll_deg=0.0))
+    rig.run(30 * MINUTE)
+    curve = rig.controller.parts.dc.axes[0].habits.deg_per_edge
+    swept_deg = curve.at(10.0)
+    curve.scale /= 2
+    rig.send(c.Goto(roll_deg=15.0))
+    rig.run(30 * MINUTE)
+    assert curve.at(10.0) == pytest.approx(swept_deg, rel=0.15)

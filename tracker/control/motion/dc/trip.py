@@ -105,6 +105,10 @@ class Trip:
         sound = self.axis.surveying or not (self.axis.has_strayed or ran_on)
         if sound and run.ran_s > SHORTEST_LESSON_S and (not stalled or run.ran_s < WINDOW_S + 0.5):
             self._learn(run, gone_deg)
+        # Pulses count a run-on too, and a wrong scale would make every run seem to be one.
+        if self.axis.counter and not self.axis.counted and run.edges > 5:
+            to_deg = run.from_deg + self.way * gone_deg
+            self.axis.habits.deg_per_edge.learn(run.from_deg, to_deg, gone_deg / run.edges)
 
     def _learn(self, run: Run, gone_deg: float) -> None:
         axis, habits, to_deg = self.axis, self.axis.habits, run.from_deg + self.way * gone_deg
@@ -115,8 +119,6 @@ class Trip:
             if habits.gyro_agrees and not agrees:
                 axis.sample_period_s = SAMPLE_PERIODS_S[0]  # gravity alone needs many more
             habits.gyro_agrees = agrees and (habits.gyro_agrees or run.spun_deg > gone_deg / 2)
-        if axis.counter and not axis.counted and run.edges > 5:
-            habits.deg_per_edge.learn(run.from_deg, to_deg, gone_deg / run.edges)
         if self.at_an_edge and not axis.surveying and gone_deg < 0.7 * run.usual_deg:
             return  # it may have met its end switch
         moving_s = tap_worth_s(run.ran_s, habit.coast_s) - axis.config.soft_start_s / 3
