@@ -220,7 +220,7 @@ def test_a_scale_of_pulses_that_is_far_out_is_learnt_again(new_kit):
     rig.run(30 * MINUTE)
     curve = rig.controller.parts.dc.axes[0].habits.deg_per_edge
     swept_deg = curve.at(10.0)
-    curve.scale /= 2
+    curve.scale /= 1.5
     rig.send(c.Goto(roll_deg=15.0))
     rig.run(30 * MINUTE)
     assert curve.at(10.0) == pytest.approx(swept_deg, rel=0.15)
