@@ -9,7 +9,7 @@ from benchmarks.tracking import DATES, beam
 from tests.support.rigs import DAY, GEOMETRIES, SITES, Scenario, level_roll
 from tracker.sim.report.recording import Recorder
 
-FIRST_SEED = 19001
+FIRST_SEED = 61001
 MOUNTS = {**GEOMETRIES, "roll, level": level_roll}
 
 

@@ -188,16 +188,22 @@ class DcAxes:
                 trip.outcome = "cut-short"  # its readings are too rough to judge or learn by
             else:
                 trip.after(run, errand.brakes())
-            self._verifier.blur(run.axis.index, run.doubt_deg)
-            arrived = trip.outcome == "arrived" and run.ending == "there"
-            run.axis.came_to_rest(run.went_deg, run.strayed, arrived)
-            run.axis.stop_unseen = run.runs_on or (run.ending == "told" and run.rest_deg is None)
-            if trip.outcome == "runaway":
-                self.verdicts.runs_on(trip)
+            self._come_to_rest(trip, run)
         if any(run.axis.booked for run in runs.values()):
             for run in runs.values():
                 run.axis.booked = None
             self.save()
+
+    def _come_to_rest(self, trip: Trip, run: Run) -> None:
+        axis = run.axis
+        self._verifier.blur(axis.index, run.doubt_deg)
+        arrived = trip.outcome == "arrived" and run.ending == "there"
+        # Leads that were right a moment ago are not swapped now: the last run has never ended.
+        goes_on = trip.outcome == "wrong-way" and axis.stop_unseen and bool(axis.last_way)
+        axis.came_to_rest(run.went_deg, run.strayed or goes_on, arrived)
+        axis.stop_unseen = run.runs_on or (run.ending == "told" and run.rest_deg is None)
+        if trip.outcome == "runaway":
+            self.verdicts.runs_on(trip)
 
     def _bystanders(self, runs: Collection[Run]) -> list[Run]:
         """A motor that was never seen to stop may be what shakes and turns the sensor."""
