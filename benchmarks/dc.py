@@ -34,7 +34,7 @@ SENSORS = ("lsm6ds", "mpu6050")
 MENDING_S = 5 * MINUTE  # a reversal this soon after a move is taken to mend it
 REACH_MARGIN_DEG, SIGHTING_HEIGHT, SIGHTING_DAY_S = 6.0, 0.2, 4 * HOUR
 SEASON_S = 91 * DAY
-FIRST_SEED = 41001
+FIRST_SEED = 63001
 
 
 class Day(NamedTuple):

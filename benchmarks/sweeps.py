@@ -14,7 +14,7 @@ from tracker.errors import RefusedError
 from tracker.sim.owner import commission, take_sighting
 from tracker.sim.world.effects import EFFECTS
 
-SEEDS = range(17001, 17051)
+SEEDS = range(64001, 64051)
 MOUNTS = (
     rigs.slip_ring,
     rigs.geared,

@@ -56,14 +56,17 @@ def fit_sightings(request: SightingsRequest) -> SightingsResult:
     shift = np.subtract(astuple(fit.model), astuple(sure.model))
     # Sightings that disagree more than they should make it less sure, not more.
     doubt = max(1.0, sure.misfit / (len(request.limits) * len(jogged) + 4))
+    uncertainty_deg = pointing_uncertainty_deg(
+        request,
+        sure.model,
+        doubt * sure.covariance + np.outer(shift, shift) / 4,
+        request.sweep.leftover_deg if request.sweep else 0.0,
+    )
+    if request.sweep and not jogged:  # it is a sample's quantile, and may come out lower by chance
+        uncertainty_deg = max(uncertainty_deg, request.sweep.uncertainty_deg)
     return SightingsResult(
         model=fit.model,
-        uncertainty_deg=pointing_uncertainty_deg(
-            request,
-            sure.model,
-            doubt * sure.covariance + np.outer(shift, shift) / 4,
-            request.sweep.leftover_deg if request.sweep else 0.0,
-        ),
+        uncertainty_deg=uncertainty_deg,
         surprise_deg=surprise_deg,
         outlier=bool(fit.misfit - without_last.misfit > OUTLIER),
     )

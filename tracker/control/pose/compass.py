@@ -180,6 +180,9 @@ class Compass:
         if self._is_beyond_doubt(look, axis):
             return self._correct(look, slipped=True)
         self._blind_spot.watch(before, witness, look)
+        if witness.turned and not plain and witness.resolution_deg[AXIS] > ROUGH_DEG:
+            # Looks this vague would learn the turn away before they could prove it.
+            self._blind_spot.want_swing(look.time_s + PATIENCE_S)
         hidden = self._blind_spot.hidden_deg or self._blind_spot.vague_deg
         quiet = not (plain or self._settling or hidden or self._unproven)
         if quiet and self._open_looks >= OPEN_LOOKS:

@@ -145,6 +145,11 @@ class Gravity:
         noisier = (self._lean_g / SAMPLE_NOISE[GRAVITY]) ** 2
         return look._replace(samples=1 / (1 / look.samples + noisier))
 
+    def lean_explains(self, look: Look, axes: Sequence[Axis]) -> bool:
+        """With no heading, look after look is out by the same, and would drag a good count."""
+        counts = (axes[n].known and n not in self._countless for n in self._cases)
+        return all(counts) and self.witness.distance(look) < 2 * self._lean_g
+
     def _fits_afresh(self, look: Look, lost: list[int]) -> bool:
         """It may be what has been learnt since the sweep that is wrong, but not time and again."""
         if look.time_s - self._afresh_s < AFRESH_EVERY_S:

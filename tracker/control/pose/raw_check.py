@@ -169,6 +169,8 @@ class RawChecker:
     ) -> Found:
         pose, gravity = tuple(axis.angle_deg for axis in axes), self._gravity
         gravity.expect(look := self._gravity_look(reading, axes), axes)
+        if not (self.compass or axes[AXIS].known) and gravity.lean_explains(look, axes):
+            return {}
         sure = look._replace(heading_doubt_deg=0.0)
         if self.compass and not gravity.witness.copy().hear(sure, plain_only=True):
             counted, far = sure._replace(pose=pose), abs(self.compass.suspected_deg) > LARGE_DEG / 2

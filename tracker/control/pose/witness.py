@@ -128,11 +128,15 @@ class Witness:
             learnt[n] += mean[index] * SHARE * look.light
         return [value - part for value, part in zip(look.channels, learnt, strict=True)]
 
+    def distance(self, look: Look) -> float:
+        """Of a look from what the count and all that has been learnt would give."""
+        return dist(self.cleaned(look), self._expect.nature.predict(look.pose))
+
     def beyond_habit(self, look: Look, axis: int, turn_deg: float) -> float:
         """How far a look is from what such a turn would give, less what clouds and drift may do."""
         turned = with_angle(look.pose, axis, look.pose[axis] + turn_deg)
         usual = hypot(look.light * self._flicker, 1.5 * self.drift_doubt_per_k * look.warming_k)
-        return dist(self.cleaned(look), self._expect.nature.predict(turned)) - usual
+        return self.distance(look._replace(pose=turned)) - usual
 
     def chords(self, axis: int, looks: Sequence[Look]) -> Chords | None:
         return by_chords(self._expect.nature.predict, axis, looks, self._flicker)
