@@ -22,9 +22,11 @@ def test_a_push_is_corrected_without_hunting(index, by_deg):
     scenario.run(40 * MINUTE)
     assert count_errors_deg(scenario) == pytest.approx(before_deg, abs=1.0)
     assert scenario.fault_lines("position-slipped")[-1] == "fault-end"
-    moves = scenario.status().moves
+    before = scenario.status()
     scenario.run(2 * HOUR)
-    assert scenario.status().moves - moves <= 16  # 28° of sun in moves of 2°
+    swings = scenario.status().trust.swings - before.trust.swings
+    assert swings <= 1  # for a cloud that looks like a turn
+    assert scenario.status().moves - before.moves - 3 * swings <= 16  # 28° of sun in moves of 2°
     assert scenario.stop_hits == 0
 
 

@@ -129,7 +129,9 @@ class HeadingTest:
         witness, guess_deg = self._witnesses[0], self.so_far.error_deg if self.so_far else 0.0
         far = abs(guess_deg) > HEADING_DOUBT_DEG
         mislearnt_ut = rough * far * abs(guess_deg) * hypot(*witness.slope(self._path[-1], AXIS))
-        for current_ut, clouds_allowed, straying_deg in TRIES:
+        # Looks that each fit may lean one way for a stretch. That is no slip, if the swing closes.
+        tries = [*((one, False) for one in TRIES), *[(TRIES[0], True)] * self.closes()]
+        for (current_ut, clouds_allowed, straying_deg), may_lean in tries:
             start = witness.copy()
             start.unlearn(OFFSET_DOUBT_UT + mislearnt_ut, current_ut)
             start.rocking_deg = max(start.rocking_deg, straying_deg)
@@ -137,16 +139,22 @@ class HeadingTest:
             if far:
                 start.suppose(AXIS, guess_deg)
             # The second hearing starts from the first one's answer, where the slopes are right.
-            heard, _ = _hear_all(start, self.looks, clouds_allowed)
+            heard, _, _ = _hear_all(start, self.looks, clouds_allowed)
             start.suppose(AXIS, heard.error_deg(AXIS))
-            heard, fits = _hear_all(start, self.looks, clouds_allowed)
+            heard, fits, turned = _hear_all(start, self.looks, clouds_allowed)
+            fits &= may_lean or not turned
             error_deg, spread_deg = heard.error_deg(AXIS), heard.spread_deg(AXIS)
             if fits and spread_deg < max(VAGUE_DEG, VAGUE_SHARE * abs(error_deg)):
                 return Heading(error_deg, spread_deg, heard)
         return None
 
 
-def _hear_all(start: Witness, looks: Sequence[Look], clouds_allowed: bool) -> tuple[Witness, bool]:
-    heard = start.copy()
-    fits = [heard.hear(look, plain_only=not clouds_allowed) and not heard.turned for look in looks]
-    return heard, all(fits)
+def _hear_all(
+    start: Witness, looks: Sequence[Look], clouds_allowed: bool
+) -> tuple[Witness, bool, bool]:
+    """Also whether every look fits, and whether any was taken for a turn."""
+    heard, fits, turned = start.copy(), True, False
+    for look in looks:
+        fits &= heard.hear(look, plain_only=not clouds_allowed)
+        turned |= bool(heard.turned)
+    return heard, fits, turned

@@ -227,15 +227,15 @@ def test_a_scale_of_pulses_that_is_far_out_is_learnt_again(new_kit):
 
 
 def test_a_lost_pan_on_a_leaning_base_does_not_drag_the_count_of_tilt(new_kit):
-    rig = new_kit(
-        slew_drives, "2026-05-01T09:00", seed=8, tilt={"pulse_pin": 16}
-    )  # it leans by 3.7°
+    leaning = {"seed": 8, "tilt": {"pulse_pin": 16}}  # by 3.7°
+    rig = new_kit(slew_drives, "2026-05-01T09:00", **leaning)
     commission(rig)
     rig.run(HOUR)
     rig.send(c.Stop())
     pan, tilt = rig.controller.parts.position.axes
     before_deg, pan.reference = tilt.angle_deg, "none"
-    rig.world.pan.angle_deg += 150
-    for _ in range(10):
+    rig.world.pan.angle_deg += 180
+    for _ in range(30):
+        rig.world.clock.sleep(45.0)
         rig.controller.parts.verifier.check()
     assert tilt.angle_deg == pytest.approx(before_deg, abs=0.3)
