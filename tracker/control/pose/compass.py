@@ -101,7 +101,10 @@ class Compass:
         return WIDE_SWING_DEG if wide else SMALL_SWING_DEG
 
     def begin_swing(self, now_s: float) -> None:
-        self.test.begin(self._disturbance.unlearnt() if self.disturbed else self.witness, now_s)
+        # A turn that has been learnt as a current may be why the last swing failed.
+        mislearnt = self.test.failures and abs(self._blind_spot.hidden_deg) > HIDDEN_DEG
+        witness = self._vouched if mislearnt else self.witness
+        self.test.begin(self._disturbance.unlearnt() if self.disturbed else witness, now_s)
 
     def hear_if_expected(self, look: Look, axis: Axis) -> Evidence | None:
         before = self.witness.copy()

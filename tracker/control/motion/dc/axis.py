@@ -70,6 +70,7 @@ class DcAxis:
     ends_expire_s: dict[int, float] = field(default_factory=dict)
     homing: bool = False
     surveying: bool = False  # `calibrate` is looking for its ends
+    lean_unknown: bool = False  # the axis below is lost, and with it which way the base leans
     stowed_blind: bool = False
 
     @property
@@ -108,7 +109,7 @@ class DcAxis:
         if idle_edges * (self.deg_per_edge(self.count.angle_deg) or 0.0) > STRAYED_DEG / 3:
             self.has_strayed = True
             self.distrust_count()
-        elif self.left_at_deg is not None:
+        elif self.left_at_deg is not None and not self.lean_unknown:
             self.strayed_deg = abs(self.count.angle_deg - self.left_at_deg)
             self.has_strayed |= self.strayed_deg > STRAYED_DEG
         self.note_rest()
@@ -122,7 +123,7 @@ class DcAxis:
             self.count.doubt_deg = max(self.count.doubt_deg, STALE_DOUBT_DEG)
 
     def note_rest(self, angle_stands: bool = True) -> None:
-        self.left_at_deg = self.count.angle_deg if angle_stands else None
+        self.left_at_deg = self.count.angle_deg if angle_stands and not self.lean_unknown else None
         self._left_at_edges = self.counter.edges() if self.counter else 0
 
     def came_to_rest(self, went_deg: float, strayed: bool, arrived: bool) -> None:
@@ -134,7 +135,7 @@ class DcAxis:
         self.has_strayed = strayed or (self.has_strayed and not obeyed)
         self.habits.unreferred_deg += abs(went_deg) * self.counted
         trusted = self.count.known and self.count.doubt_deg < TRUSTED_DEG and not self.homing
-        if self.surveying or trusted:
+        if self.surveying or (trusted and not self.lean_unknown):
             self.habits.has_been_at(self.count.span.clamp(self.count.angle_deg))
 
     def forget_expired_ends(self, now_s: float) -> None:

@@ -6,7 +6,7 @@ from math import inf
 
 from tracker.api.events import INFO, Event, EventSink
 from tracker.config.schema import Config
-from tracker.control.motion.dc.axis import STRAYED_DEG, DcAxis
+from tracker.control.motion.dc.axis import DcAxis
 from tracker.control.motion.dc.inclinometer import Inclinometer
 from tracker.control.motion.dc.memory import DcMemory
 from tracker.control.motion.dc.run import Run
@@ -140,6 +140,7 @@ class DcAxes:
         for trip in trips:
             axis, was_known = trip.axis, trip.axis.count.known
             axis.free_s, axis.last_trip = -inf, trip
+            axis.lean_unknown = axis.index > 0 and not self._position.axes[0].known
             axis.look_for_straying()
             if was_known and not axis.count.known:
                 trip.outcome = "cut-short"
@@ -182,39 +183,24 @@ class DcAxes:
         servo.drive()
         servo.settle(bystanders := self._bystanders(runs.values()))
         for run in bystanders:
-            self._judge_bystander(run)
+            self.verdicts.on_bystander(run)
         for trip, run in runs.items():
             if any(other.runs_on for other in bystanders):
-                trip.outcome = "cut-short"  # its readings are too rough to judge or learn by
+                trip.after_shaken(run)
             else:
                 trip.after(run, errand.brakes())
-            self._come_to_rest(trip, run)
+            self._verifier.blur(run.axis.index, run.doubt_deg)
+            self.verdicts.on_run(trip, run)
         if any(run.axis.booked for run in runs.values()):
             for run in runs.values():
                 run.axis.booked = None
             self.save()
 
-    def _come_to_rest(self, trip: Trip, run: Run) -> None:
-        axis = run.axis
-        self._verifier.blur(axis.index, run.doubt_deg)
-        arrived = trip.outcome == "arrived" and run.ending == "there"
-        # Leads that were right a moment ago are not swapped now: the last run has never ended.
-        goes_on = trip.outcome == "wrong-way" and axis.stop_unseen and bool(axis.last_way)
-        axis.came_to_rest(run.went_deg, run.strayed or goes_on, arrived)
-        axis.stop_unseen = run.runs_on or (run.ending == "told" and run.rest_deg is None)
-        if trip.outcome == "runaway":
-            self.verdicts.runs_on(trip)
-
     def _bystanders(self, runs: Collection[Run]) -> list[Run]:
         """A motor that was never seen to stop may be what shakes and turns the sensor."""
-        idle = set(self.axes.values()) - {run.axis for run in runs}
-        return [Run.at_rest(a) for a in idle if a.stop_unseen and a.seen and not a.counted]
-
-    def _judge_bystander(self, run: Run) -> None:
-        axis = run.axis
-        far = abs(run.went_deg) > STRAYED_DEG + axis.count.doubt_deg
-        axis.came_to_rest(run.went_deg, far, arrived=False)
-        axis.stop_unseen = run.runs_on
-        if run.runs_on and axis.last_trip and axis.last_trip.outcome != "runaway":
-            axis.last_trip.outcome = "runaway"
-            self.verdicts.runs_on(axis.last_trip)
+        busy, bystanders = [run.axis for run in runs], []
+        for axis in self.axes.values():
+            if axis not in busy and axis.stop_unseen and axis.last_trip:
+                axis.look_for_straying()
+                bystanders.append(Run.at_rest(axis, axis.last_trip.way))
+        return bystanders

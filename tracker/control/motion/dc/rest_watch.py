@@ -34,7 +34,7 @@ class RestWatch:
                 run.rest_deg = (gone_deg + looks[-2][1]) / 2
                 run.axis.rocked(gone_deg - looks[-2][1])
             run.hummed = self._was_shaken
-            self.done = True
+            self.done = run.rests = True
             return
         self._suspect = True
         run.runs_on = len(looks) >= FEWEST_LOOKS and self._has_gone_on(shaken)

@@ -65,13 +65,14 @@ class Run:
         self.ending: Ending | None = None
         self.ran_s = self.gone_at_cut_deg = 0.0
         self.rest_deg: float | None = None  # how far it went, as measured afterwards
-        self.runs_on = False
+        self.runs_on = self.rests = False  # as far as has been seen
         self.hummed = False  # the sensor was still shaken after its coast, but not for long
 
     @classmethod
-    def at_rest(cls, axis: DcAxis) -> "Run":
+    def at_rest(cls, axis: DcAxis, way: int) -> "Run":
         """One that is only measured."""
-        run = cls(axis, 0.0, 0.0, True)
+        run = cls(axis, copysign(0.0, way), 0.0, True)
+        run.begin(0.0)
         run.ending, run.rest_deg = "told", 0.0
         return run
 

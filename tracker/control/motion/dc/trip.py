@@ -43,7 +43,7 @@ class Trip:
     def at_an_edge(self) -> bool:
         axis, count = self.axis, self.axis.count
         return count.known and axis.habits.may_be_end(
-            self.way, count.angle_deg, count.span, axis.surveying
+            self.way, count.angle_deg, count.span, axis.surveying or axis.lean_unknown
         )
 
     def after(self, run: Run, interrupted: bool) -> None:
@@ -60,6 +60,12 @@ class Trip:
             self.outcome = "blind"
         else:
             self.outcome = self._judge(run, run.rest_deg)
+
+    def after_shaken(self, run: Run) -> None:
+        """The other motor runs on, so the readings are too rough to judge or learn by."""
+        self.gone_deg += run.went_deg
+        stuck: Outcome = "cut-short" if run.went_deg > PUSHED_AT_END_DEG else "blind"
+        self.outcome = "arrived" if run.ending == "there" else stuck
 
     def _judge(self, run: Run, gone_deg: float) -> Outcome | None:
         if self.axis.counter and not run.edges and gone_deg > 3 * MEASURABLE_DEG:

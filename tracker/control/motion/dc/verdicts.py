@@ -4,13 +4,15 @@ from dataclasses import dataclass
 from math import inf
 
 from tracker.api.events import INFO, Event, EventSink
+from tracker.control.motion.dc.axis import STRAYED_DEG
+from tracker.control.motion.dc.run import Run
 from tracker.control.motion.dc.trip import Trip
 from tracker.control.motion.jams import AxisTrouble
 from tracker.hardware.protocols import Timebase
 
 NEAR_LIMIT_DEG = 6.0
 PLAINLY_STRAYED_DEG = 6.0  # more than any shaking could feign
-DOUBTFUL_END_S = 86400.0
+DOUBTFUL_END_S, ROUGH_END_S = 86400.0, 10800.0
 
 
 @dataclass
@@ -40,7 +42,27 @@ class Verdicts:
             axis.habits.unreferred_deg = axis.REFER_AFTER_DEG
         return trip.outcome == "arrived"
 
-    def runs_on(self, trip: Trip) -> None:
+    def on_run(self, trip: Trip, run: Run) -> None:
+        axis = run.axis
+        arrived = trip.outcome == "arrived" and run.ending == "there"
+        # Leads that were right a moment ago are not swapped now: the last run has never ended.
+        goes_on = trip.outcome == "wrong-way" and axis.stop_unseen and bool(axis.last_way)
+        axis.came_to_rest(run.went_deg, run.strayed or goes_on, arrived)
+        axis.stop_unseen = run.runs_on or (run.ending == "told" and not run.rests)
+        if trip.outcome == "runaway":
+            self._runs_on(trip)
+
+    def on_bystander(self, run: Run) -> None:
+        """An axis that was only measured, after a run of the other."""
+        axis = run.axis
+        far = abs(run.went_deg) > STRAYED_DEG + axis.count.doubt_deg
+        axis.came_to_rest(run.went_deg, far, arrived=False)
+        axis.stop_unseen = not run.rests
+        if run.runs_on and axis.last_trip and axis.last_trip.outcome != "runaway":
+            axis.last_trip.outcome = "runaway"
+            self._runs_on(axis.last_trip)
+
+    def _runs_on(self, trip: Trip) -> None:
         self.runaway(trip, f"{trip.axis.name} runs on with its relay switched off")
 
     def runaway(self, trip: Trip, message: str) -> None:
@@ -59,6 +81,8 @@ class Verdicts:
         axis.habits.way(trip.way).end_deg = count.angle_deg
         doubtful = count.span.inset(NEAR_LIMIT_DEG).holds(count.angle_deg) and not axis.surveying
         expires_s = self._timebase.monotonic_s() + DOUBTFUL_END_S if doubtful else inf
+        if axis.lean_unknown:
+            expires_s = self._timebase.monotonic_s() + ROUGH_END_S
         axis.ends_expire_s[trip.way] = expires_s
         message = f"The end switch of {axis.name} is at {count.angle_deg:.1f}°: it will stop short."
         self._emit(Event(INFO, "position", message))
