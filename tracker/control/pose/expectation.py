@@ -15,6 +15,7 @@ AGEING_S = 3e7  # over which offsets and drifts may change by as much as they we
 SHARE, SHARE_SPREAD, SHARE_LASTS_S = 0.65, 0.45, 900.0
 LEAST_SHARE, FULL_SHARE, MOST_SHARE = -0.3, 1.15, 1.7
 LIKELY_CURRENT_UT = 6.0  # one that has only been seen under cloud may grow to this
+BELIEVABLE_SPREADS = 2.0
 CURRENT_S = 1e6  # of daylight, in which the current may change by its own size
 PEAK_LASTS_S = 50000.0  # of daylight, over which the largest current of late is forgotten
 LAPSE_S = 1200.0  # between two looks; anything may have happened in a longer pause
@@ -169,7 +170,9 @@ class Expectation:
                 slopes = {axis: self.slope(pose, predicted, axis) for axis in self.errors}
             turns = [(self.errors[axis], slope) for axis, slope in slopes.items()]
             share = min(max(found[self.share], SHARE / 3), most_share) if lit else 0.0
-            links = drifts + turns + (self._current_links(found, share, look.light) if lit else [])
+            links = (
+                drifts + turns + (self._current_links(belief, found, share, look) if lit else [])
+            )
             parts = [(link, mean[index]) for index, link in steady + links]
             parts += [(slope, -about[index]) for index, slope in turns]
             parts += [(links[-1][1], -share)] if lit else []
@@ -189,9 +192,16 @@ class Expectation:
             surprise += dot(beyond, beyond) / (noise + self.nature.scatter**2)
         return Hearing(belief, forecast, news, slopes, surprise, hypot(*leftover))
 
-    def _current_links(self, mean: Sequence[float], share: float, light: float) -> Links:
-        x, y, z = (light * mean[index] for index in self.current)
-        flowing = light * share
+    def _current_links(
+        self, belief: Belief, found: Sequence[float], share: float, look: Look
+    ) -> Links:
+        def believable(index: int) -> float:
+            # A pass that started from a wild current would take any magnet for a cloud.
+            mean, reach = belief.mean[index], BELIEVABLE_SPREADS * belief.spread(index)
+            return min(max(found[index], mean - reach), mean + reach)
+
+        x, y, z = (look.light * believable(index) for index in self.current)
+        flowing = look.light * share
         links = [(index, _times(CHANNELS[n], flowing)) for n, index in enumerate(self.current)]
         return [*links, (self.share, (x, y, z))]
 

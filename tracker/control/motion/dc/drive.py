@@ -24,6 +24,7 @@ RESOLUTION_DEG = (0.5, 0.2)  # by gravity, and by pulses
 FINEST_DEG = 0.02
 NEAR_DEG = (0.04, 0.7)  # a move may fall short by a share of its length, within these bounds
 NEAR_SHARE = 0.15
+TAP_DEG = 2.0
 SLOW_DAY = 1.3  # cold and a low battery
 CAUGHT_UP_S = 600.0  # in which the sun makes up for an overshoot
 BLIND_RETRY_S = 60.0
@@ -82,6 +83,8 @@ class DcAxes:
             for trip in trips:
                 if trip.watched and abs(trip.left_deg) < self.resolution_deg(trip.axis.index):
                     trip.outcome = trip.outcome or "arrived"
+        if errand.purpose == "stow":  # the wind does not wait for taps that change nothing
+            trips.sort(key=lambda trip: abs(trip.left_deg) < TAP_DEG)
         self._make(trips, errand)
         for trip in trips:
             if not trip.watched and trip.outcome == "arrived":
