@@ -147,7 +147,7 @@ class BlindSpot:
         suspect = like_a_turn or bool(self._unproved_deg)
         self._steps, self._unproved_deg = [], 0.0
         net_deg, left_deg = self._proved_deg + turn_deg, UNDONE_SHARE * abs(self._proved_deg)
-        if abs(net_deg) < max(left_deg, min(LEAST_STEP_DEG, 1.5 * left_deg)):
+        if abs(net_deg) < max(left_deg, min(DISMISSED_DEG, 1.5 * left_deg)):
             self._proved_deg, self._due_s = 0.0, self._due_s if self.vague_deg else inf
         elif suspect:
             self._proved_deg = net_deg

@@ -217,9 +217,11 @@ class Compass:
 
     def _verdict(self, look: Look, axis: Axis) -> Evidence | None:
         heading = self.test.verdict(self._settling)
-        if self.test.field_is_foreign and not self.disturbed:
+        if self.test.field_is_foreign:
             self.test.failures += 1
-            self.overrule(look, FOREIGN)
+            if not self.disturbed:
+                self.overrule(look, FOREIGN)
+            self._disturbance.proved = True
             return None
         # Beside a magnet a swing may vouch for the count, but not overrule it.
         allowed_deg = axis.doubt_deg + SLIP_DEG if self.disturbed else inf
@@ -232,7 +234,7 @@ class Compass:
             # A slip changes nothing else, and a swing cannot tell the Earth's field from a car's.
             self.overrule(look, "the field has changed as well as turned")
             return None
-        if heading is None or self.test.field_is_foreign or abs(heading.error_deg) > allowed_deg:
+        if heading is None or abs(heading.error_deg) > allowed_deg:
             self.test.failures += 1
             trial = self._vouched.copy()
             changed = not trial.hear(look) and trial.leftover > STRAY_UT

@@ -33,6 +33,7 @@ class Disturbance:
         self._pose: Pose = ()
         # What has been learnt since the sweep may be all that makes the field seem disturbed.
         self.worth_a_test = False
+        self.proved = False  # by a swing; no look overrules that, until the field changes again
         self.refuted_deg = 0.0  # a turn that the field has shown, and the axis has not made
         faults.end(FAULT)
 
@@ -47,7 +48,7 @@ class Disturbance:
     def begin(self, witness: Witness, look: Look, why: str) -> None:
         self._why, self._since_s, self._calm_looks = why, look.time_s, 0
         self._residual_ut, self.worth_a_test = witness.residual(look), False
-        self._pose, self.refuted_deg = look.pose, 0.0
+        self._pose, self.refuted_deg, self.proved = look.pose, 0.0, False
 
     def end(self) -> None:
         self._why = None
@@ -59,7 +60,7 @@ class Disturbance:
         # With the drift unlearnt, a change of temperature could account for anything.
         predictable = abs(look.warming_k) * witness.drift_doubt_per_k < UNPREDICTABLE_UT
         trial = witness.copy()
-        calm = predictable and trial.hear(look, lost)
+        calm = predictable and not self.proved and trial.hear(look, lost)
         if calm and trial.turned:
             turn_deg = trial.error_deg(AXIS)
             refuted = abs(turn_deg - self.refuted_deg) < abs(self.refuted_deg) / 2
@@ -76,6 +77,7 @@ class Disturbance:
         same_pose = dist(before_pose, look.pose) < SAME_POSE_DEG
         if same_pose and dist(before_ut, self._residual_ut) > stray_ut(look):
             test.field_has_changed()
+            self.proved = False
         self.worth_a_test = not calm and self.unlearnt().hear(look, plain_only=True)
         if look.time_s - self._since_s > TOLD_AFTER_S:
             self._faults.start(FAULT, f"{self._why}: the heading goes by the count")

@@ -25,6 +25,7 @@ HEADING_DOUBT_DEG = 15.0
 VAGUE_DEG, VAGUE_SHARE = 2.5, 0.15  # a verdict has to be better than one of these
 STALLED_SHARES = (0.7, 2.3)  # of a leg, by which a stuck or reversed axis falls behind
 LEAST_LEG_DEG = 10.0
+STILL_SHARE = 0.45  # of the way that the field should have moved
 REVERSED_DEG = 120.0  # a leg that seems to be this far out has gone the wrong way
 CLOSED_SPREADS, LOOK_NOISE_UT = 2.5, 0.15
 PAUSES_S = (60.0, 120.0, 600.0, 1800.0, 7200.0, 21600.0)  # by the failures running
@@ -101,9 +102,9 @@ class HeadingTest:
         elif going.turned and abs(driven_deg) > LEAST_LEG_DEG:
             least, most = STALLED_SHARES
             behind = least < (before_deg - going.error_deg(AXIS)) / driven_deg < most
-            # A count that is far out can seem to fall behind too, but the field still moves.
+            # A magnet or a count that is far out can feign that, but then the field still moves.
             leg = first.chords(AXIS, self._path[-2:])
-            if behind and not (leg and leg.follows and abs(leg.error_deg) < REVERSED_DEG):
+            if behind and (not leg or leg.share < STILL_SHARE or abs(leg.error_deg) > REVERSED_DEG):
                 return going
         return None
 
