@@ -113,6 +113,10 @@ class Run:
         return abs(went_deg) > most_deg + UNSEEN_DEG + 3 * self.axis.rocking_deg
 
     @property
+    def set_out_well(self) -> bool:
+        return self.ending != "backwards" and self.spun_deg > STRAYED_DEG / 3
+
+    @property
     def doubt_deg(self) -> float:
         if self.rest_deg is None:
             return UNSEEN_DEG + UNSEEN_SHARE * abs(self.went_deg)

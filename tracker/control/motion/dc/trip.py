@@ -22,6 +22,7 @@ MOST_TOUCH_UPS = 3
 MOST_HOPS = 40  # a run that is cut as stalled, but has got somewhere
 MEASURABLE_DEG = 0.3
 SHORTEST_LESSON_S = 1.0
+TELLING_DEG = (3.0, 8.0)  # for the scale of pulses, which count the slack of a reversal too
 SCALE_DOUBT = 0.05  # gravity and the gyro differ by a share of the way, and that is no coast
 
 
@@ -111,10 +112,16 @@ class Trip:
         sound = self.axis.surveying or not (self.axis.has_strayed or ran_on)
         if sound and run.ran_s > SHORTEST_LESSON_S and (not stalled or run.ran_s < WINDOW_S + 0.5):
             self._learn(run, gone_deg)
-        # Pulses count a run-on too, and a wrong scale would make every run seem to be one.
         if self.axis.counter and not self.axis.counted and run.edges > 5:
-            to_deg = run.from_deg + self.way * gone_deg
-            self.axis.habits.deg_per_edge.learn(run.from_deg, to_deg, gone_deg / run.edges)
+            self._learn_scale(run, gone_deg)
+
+    def _learn_scale(self, run: Run, gone_deg: float) -> None:
+        """Also from a run-on: a wrong scale would make every run seem to be one."""
+        curve = self.axis.habits.deg_per_edge
+        if gone_deg > TELLING_DEG[run.turns_back] or (
+            not curve.stretches and run.ran_s > SHORTEST_LESSON_S
+        ):
+            curve.learn(run.from_deg, run.from_deg + self.way * gone_deg, gone_deg / run.edges)
 
     def _learn(self, run: Run, gone_deg: float) -> None:
         axis, habits, to_deg = self.axis, self.axis.habits, run.from_deg + self.way * gone_deg

@@ -45,8 +45,9 @@ class Verdicts:
     def on_run(self, trip: Trip, run: Run) -> None:
         axis = run.axis
         arrived = trip.outcome == "arrived" and run.ending == "there"
-        # Leads that were right a moment ago are not swapped now: the last run has never ended.
-        goes_on = trip.outcome == "wrong-way" and axis.stop_unseen and bool(axis.last_way)
+        # Its leads are not swapped if they were right a moment ago, or if it set out the right way.
+        was_right = (axis.stop_unseen and axis.last_way) or run.set_out_well
+        goes_on = trip.outcome == "wrong-way" and bool(was_right)
         axis.came_to_rest(run.went_deg, run.strayed or goes_on, arrived)
         axis.stop_unseen = run.runs_on or (run.ending == "told" and not run.rests)
         if trip.outcome == "runaway":
