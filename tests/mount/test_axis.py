@@ -112,3 +112,11 @@ def test_a_wave_is_let_go_many_turns_from_where_it_was_measured():
     axis = Axis(Span(), Mechanics(36000, 0, Wave(3, 0.7, 0, reach_deg=2000)))
     go(axis, 36030)
     assert axis.steps == 3603000
+
+
+@pytest.mark.parametrize(("fell_to_deg", "lowest_deg"), [(6.0, 12.5), (15.0, 10.0)])
+def test_a_load_that_has_fallen_past_a_limit_is_kept_short_of_that_place(fell_to_deg, lowest_deg):
+    axis = Axis(Span(10.0, 90.0), Mechanics(2000, 5.0))
+    axis.set_angle(11.0)
+    axis.fell_to(fell_to_deg)
+    assert axis.reach == pytest.approx((lowest_deg, 90.0))

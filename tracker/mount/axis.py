@@ -8,7 +8,7 @@ from tracker.mount.mechanics import Mechanics
 
 Reference = Literal["none", "sensor", "person", "home"]
 UNKNOWN_BACKLASH_DEG = 6.0  # what a cheap gearbox may have, until it has been measured
-PAST_DEG = 0.3
+PAST_DEG, FIRM_DEG = 0.3, 1.5
 
 
 class Axis:
@@ -25,6 +25,7 @@ class Axis:
         # After a slip the load is anywhere in its backlash, until it has been driven across it.
         self.unsure_travel_deg: float | None = None
         self.disputed_deg = 0.0  # how far above its own angle a sweep has found it to be
+        self._firm = Span()  # where the load has not been seen to fall past a limit
         self._load_steps = 0.0
         self._zero_deg = 0.0
         self.mechanics = mechanics
@@ -77,7 +78,15 @@ class Axis:
     def reach(self) -> Span:
         """The limits, less any stretch that is in dispute, or where the load might fall past."""
         agreed = Span(*(self.span.clamp(limit_deg - self.disputed_deg) for limit_deg in self.span))
-        return Span(*map(agreed.clamp, map(self._furthest_deg, self.span, (-1.0, 1.0))))
+        ends_deg = map(self._firm.clamp, map(self._furthest_deg, self.span, (-1.0, 1.0)))
+        return Span(*map(agreed.clamp, ends_deg))
+
+    def fell_to(self, angle_deg: float) -> None:
+        """Across its gap. Past a limit, where no sweep could see that, it must not do so again."""
+        if angle_deg < self.span.min_deg:
+            self._firm = self._firm._replace(min_deg=self.angle_deg + FIRM_DEG)
+        elif angle_deg > self.span.max_deg:
+            self._firm = self._firm._replace(max_deg=self.angle_deg - FIRM_DEG)
 
     def set_angle(self, angle_deg: float, slack_side: float = 0.0) -> None:
         weight = self.mechanics.weight
@@ -87,7 +96,7 @@ class Axis:
 
     def set_mechanics(self, mechanics: Mechanics) -> None:
         angle_deg, slack_side = self.angle_deg, self.slack_side
-        self.mechanics = mechanics
+        self.mechanics, self._firm = mechanics, Span()
         self._place(angle_deg, slack_side)
         self.moved_to(self.steps)  # a load that is now known to be top-heavy has fallen
 

@@ -195,6 +195,8 @@ class Verifier:
         if evidence.correct:
             slack_side = axis.slack_side
             if evidence.in_slack and axis.backlash_deg:
+                if abs(evidence.error_deg) > axis.backlash_deg / 2:
+                    axis.fell_to(angle_deg)
                 slack_side = Span(-1, 1).clamp(
                     slack_side - 2 * evidence.error_deg / axis.backlash_deg
                 )
