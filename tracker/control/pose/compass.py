@@ -226,8 +226,9 @@ class Compass:
         # Beside a magnet a swing may vouch for the count, but not overrule it.
         allowed_deg = axis.doubt_deg + SLIP_DEG if self.disturbed else inf
         turn_deg = heading.error_deg if heading and not self.disturbed else 0.0
-        # What was learnt against a rough count may be what is wrong.
-        judges = [self._vouched, *([self._disturbance.unlearnt()] if self._settling else [])]
+        # What was learnt may be what is wrong: against a rough count, or if no magnet shows.
+        mislearnt = self._settling or self.test.shows_a_plain_slip
+        judges = [self._vouched, *([self._disturbance.unlearnt()] if mislearnt else [])]
         changed = all(judge.beyond_habit(look, AXIS, turn_deg) > STRAY_UT for judge in judges)
         if abs(turn_deg) > SLIP_DEG and changed:
             self.test.failures += 1

@@ -27,6 +27,7 @@ STALLED_SHARES = (0.7, 2.3)  # of a leg, by which a stuck or reversed axis falls
 LEAST_LEG_DEG = 10.0
 STILL_SHARE = 0.45  # of the way that the field should have moved
 REVERSED_DEG = 120.0  # a leg that seems to be this far out has gone the wrong way
+SAME_SHARE, SMALL_SLIP_DEG = 0.03, 10.0
 CLOSED_SPREADS, LOOK_NOISE_UT = 2.5, 0.15
 PAUSES_S = (60.0, 120.0, 600.0, 1800.0, 7200.0, 21600.0)  # by the failures running
 
@@ -74,6 +75,13 @@ class HeadingTest:
     @property
     def field_is_foreign(self) -> bool:
         return bool(self._chords and self._chords.is_foreign)
+
+    @property
+    def shows_a_plain_slip(self) -> bool:
+        """A small turn of a field just as strong as the Earth's, which few magnets would give."""
+        chords = self._chords
+        same = chords and abs(chords.share - 1) < SAME_SHARE
+        return bool(chords and same and abs(chords.error_deg) < SMALL_SLIP_DEG)
 
     def may_begin(self, now_s: float) -> bool:
         return now_s - self.began_s > PAUSES_S[min(self.failures, len(PAUSES_S) - 1)]
