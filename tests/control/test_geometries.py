@@ -210,6 +210,18 @@ def test_before_a_sweep_a_load_that_falls_across_its_gap_has_not_slipped():
     assert scenario.fault_lines("position-slipped")
 
 
+def test_in_a_storm_roll_stows_before_a_doubted_tilt_goes_home():
+    tilt = replace(rigs.GEARED_TILT, min_deg=25.0, home_pin=5, home_deg=90.0)
+    scenario = perfect("2026-06-21T09:00", mount=rigs.tilt_roll, tilt=tilt)
+    scenario.run(MINUTE)
+    parts = scenario.controller.parts
+    parts.position.axes[0].doubt_deg = 2.0
+    parts.recovery.run(hurried=True)
+    assert parts.position.axes[0].doubt_deg == 2
+    parts.recovery.run(hurried=True, stowed=True)
+    assert parts.position.axes[0].doubt_deg == 0
+
+
 def test_a_doubt_does_not_send_roll_to_its_home_switch_in_a_storm():
     roll = replace(rigs.GEARED_ROLL, home_pin=5, home_deg=-60.0)
     scenario = perfect(mount=rigs.level_roll, roll=roll, wind={"contact_pin": 25})

@@ -151,7 +151,7 @@ class Policy:
         self._enter("stowed", storm, WARNING)
         # An axis that can go at once does not wait for another to be found.
         if not begins:
-            self._recovery.run(hurried=True)
+            self._recovery.run(hurried=True, stowed=self._stowed)
         wait_s = self._holding.hold(self._poses.named("stow"), urgent=begins, watchful=True)
         return 0.0 if begins and not self._position.known else min(wait_s, WATCHFUL_CHECK_PERIOD_S)
 

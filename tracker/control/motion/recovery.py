@@ -61,12 +61,16 @@ class Recovery:
         self.homeable = list(self._homers)
         self._homing_wanted: set[int] = set()
 
-    def run(self, hurried: bool = False) -> None:
+    def run(self, hurried: bool = False, stowed: bool = False) -> None:
         """In a hurry, an axis goes home only if a stow needs that.
 
         It may lead far from flat, and on a DC motor it can take hours.
         """
         self._mount.look_if_lost()
+        # Making one axis flatter waits until the other has stowed, if that can.
+        refines = (
+            stowed or not self._position.known or any(trouble.name for trouble in self._troubles)
+        )
         for index in self._order:
             trouble = self._troubles[index]
             slow = index in self._dc_axes and self._flat[index] is None
@@ -74,7 +78,8 @@ class Recovery:
                 continue
             if trouble.retry_due:
                 self._retry(index, trouble)
-            needless = hurried and self._position.axes[index].known and not self._homes_flat(index)
+            helps = refines and self._homes_flat(index)
+            needless = hurried and self._position.axes[index].known and not helps
             if not trouble.name and not needless and self._needs_homing(index):
                 self.home(index)
         self.report_unknown_axes()
