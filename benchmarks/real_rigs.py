@@ -21,7 +21,7 @@ from tracker.sim.owner import take_sighting
 from tracker.sim.report.recording import Recorder
 from tracker.sim.world.effects import EFFECTS
 
-FIRST_SEED, RIGS, DAYS = 62001, 50, 3
+FIRST_SEED, RIGS, DAYS = 65001, 50, 3
 ALL = dict.fromkeys(EFFECTS, 1.0)
 ROWS = {"none": {}, **{name: {name: 1.0} for name in EFFECTS}, "all": ALL, "all, sighted": ALL}
 PUSHES_DEG = (10, 5, 3, 2)

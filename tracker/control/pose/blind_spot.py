@@ -41,6 +41,7 @@ class BlindSpot:
         self._steps: list[Vector] = []  # from that level, in the looks that have yet to prove it
         self._unproved_deg = self._proved_deg = 0.0
         self._dismissed_deg = 0.0  # the sum of the errors that were each too small to act on
+        self._undone = (0.0, -inf)  # the last large step that has passed, and when it was due
         self.vague_deg = 0.0  # the doubt about what happened while nobody looked
         self._due_s = inf
 
@@ -148,9 +149,16 @@ class BlindSpot:
         self._steps, self._unproved_deg = [], 0.0
         net_deg, left_deg = self._proved_deg + turn_deg, UNDONE_SHARE * abs(self._proved_deg)
         if abs(net_deg) < max(left_deg, min(DISMISSED_DEG, 1.5 * left_deg)):
+            if abs(self._proved_deg) > HIDDEN_DEG:
+                self._undone = (self._proved_deg, self._due_s)
             self._proved_deg, self._due_s = 0.0, self._due_s if self.vague_deg else inf
         elif suspect:
             self._proved_deg = net_deg
+            # A cloud can undo a push for a while, and that must not start the wait anew.
+            undone_deg, due_s = self._undone
+            is_back = abs(net_deg - undone_deg) < UNDONE_SHARE * abs(undone_deg)
+            if is_back and now_s < due_s + PATIENCE_S[1]:
+                self._due_s = min(self._due_s, due_s)
             self._due_s = min(self._due_s, now_s + PATIENCE_S[abs(net_deg) > HIDDEN_DEG])
 
     def _close(self) -> None:
