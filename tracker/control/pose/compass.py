@@ -137,7 +137,10 @@ class Compass:
             return self._correct(look, slipped=False)
         behind_deg = before_deg - self.witness.error_deg(AXIS)
         if same_move and self.witness.turned and self._lost_steps(behind_deg, driven_deg):
-            return self._correct(look, slipped=True)
+            # A magnet that came in the night may have passed for drift, until the mount turned.
+            error_deg = self.witness.error_deg(AXIS)
+            if self._vouched.beyond_habit(look, AXIS, error_deg) < stray_ut(look):
+                return self._correct(look, slipped=True)
         return self._weigh(before, look, axis)
 
     def _learn_change(self, look: Look, lost: tuple[int, ...]) -> bool:
