@@ -32,7 +32,8 @@ SHAKEN_G = 0.008
 LEARNT_G_PER_K = 0.0002
 ROUGH_WEIGHTS, ROUGH_MISFIT = [0.02**-2] * 3 + [3.0**-2] * 3, 20.0
 DECISIVE = 15.0  # chi-squared, by which gravity must prefer the count to the compass
-SAVE_PERIOD_S = 14400.0  # a dawn teaches most, and a power cut before dusk must not undo that
+# A first dawn teaches much, and a power cut before dusk must not undo that.
+SAVE_PERIOD_S, WORTH_SAVING_SHARE = 14400.0, 0.6  # of the doubt about the drift
 SEEN_SHARE = 0.1  # of an axis's turn, for gravity to watch it
 
 Found = dict[int, Evidence | None]
@@ -60,7 +61,6 @@ class RawChecker:
         self._session = session
         self._timebase = timebase
         self._store = store
-        self._saved_s = timebase.monotonic_s()
         self._temperature_c = self._reference_c = model.temperature_c
         # Both sources ask about the same few poses.
         self._predict = lru_cache(4)(lambda pose: model.predict(kinematics, pose))
@@ -85,6 +85,7 @@ class RawChecker:
             self.compass = Compass(
                 self._witness(FIELD, saved), lambda: self._witness(FIELD, unlearnt_drift()), faults
             )
+        self._note_saved()
 
     @property
     def uneasy(self) -> bool:
@@ -109,10 +110,23 @@ class RawChecker:
         )
 
     def save(self) -> None:
-        witnesses = [self._gravity.witness, *([self.compass.witness] if self.compass else [])]
-        self._saved_s = self._timebase.monotonic_s()
+        self._note_saved()
         if self._store:
-            self._store.save(Drift.of([witness.learnt() for witness in witnesses]))
+            self._store.save(Drift.of([witness.learnt() for witness in self._witnesses]))
+
+    @property
+    def _witnesses(self) -> list[Witness]:
+        return [self._gravity.witness, *([self.compass.witness] if self.compass else [])]
+
+    def _note_saved(self) -> None:
+        self._saved_s = self._timebase.monotonic_s()
+        self._saved_doubts = [witness.drift_doubt_per_k for witness in self._witnesses]
+
+    def _has_learnt_much(self) -> bool:
+        return self._timebase.monotonic_s() > self._saved_s + SAVE_PERIOD_S and any(
+            witness.drift_doubt_per_k < WORTH_SAVING_SHARE * saved
+            for witness, saved in zip(self._witnesses, self._saved_doubts, strict=True)
+        )
 
     def loosen(self, axis: int, by_deg: float) -> None:
         if axis in self._seen:
@@ -134,11 +148,7 @@ class RawChecker:
             if (reading := self._session.raw(QUICK_SAMPLES)) is None:
                 return None
             found = self._if_expected(reading, axes, driven_deg)
-            if (
-                found
-                and not self.uneasy
-                and self._timebase.monotonic_s() > self._saved_s + SAVE_PERIOD_S
-            ):
+            if found and not self.uneasy and self._has_learnt_much():
                 self.save()
         if found is None:
             if (reading := self._session.raw(FULL_SAMPLES)) is None:
