@@ -258,7 +258,9 @@ class Compass:
         slipped = news and abs(error_deg) > SLIP_DEG + axis.doubt_deg
         rough = bool(error_deg) and (unsteady or heading.spread_deg > ROUGH_DEG)
         rough &= not self._settling or abs(error_deg) > LARGE_DEG
-        self.witness = heading.witness if self.disturbed else self._vouched
+        # What was learnt before a magnet came is kept, if it fits again now that that has gone.
+        stale = self.disturbed and not self._vouched.copy().hear(look, plain_only=True)
+        self.witness = heading.witness if stale else self._vouched
         self._disturbance.end()
         self.witness.take_as_true(AXIS, self.test.looks, error_deg)
         self.referred()
