@@ -3,7 +3,7 @@
 import pytest
 
 from tests.soak.run import Run
-from tracker.control.motion.position import Position
+from tracker.control.motion.mount import Mount
 from tracker.control.motion.stepper_drive import StepperAxes
 from tracker.mount.geometry import Span
 from tracker.service.store import FileStore
@@ -26,7 +26,7 @@ def overwrite_in_place(store, names, text):
 @pytest.mark.parametrize(
     ("owner", "method", "mutant", "words"),
     [
-        (Position, "safe_span", lambda position, index: Span(-900, 900), "hard stop|past a limit"),
+        (Mount, "limits", lambda mount: (Span(-900, 900),) * 2, "hard stop|past a limit"),
         (StepperAxes, "_rest", lambda mount, index: None, "coil was on"),
         (FileStore, "_replace_copies", overwrite_in_place, "tore a file"),
     ],
